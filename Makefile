@@ -8,6 +8,7 @@ export ADTPF_SHARED
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist worksteal
 C_FILES := $(wildcard csrc/*.[ch] csrc/*/*.[ch])
 CORE := $(filter-out csrc/python/%,$(filter %.c,$(C_FILES)))
 C_FLAGS := -std=c11 -pthread -Icsrc -D_POSIX_C_SOURCE=200809L
@@ -17,13 +18,18 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -
 PYTHON_FLAGS = -DPy_LIMITED_API=0x030B0000 \
 	-isystem $(shell $(BIN)/python -c "import sysconfig; print(sysconfig.get_path('include'))")
 
-.PHONY: demo test bench lint format notebooks wheel test-install sanitize fuzz clean
+.PHONY: demo test soak bench lint format notebooks wheel test-install sanitize fuzz clean
 
 demo: $(VENV)/.built
 	@$(BIN)/adtpf example money-theft | $(BIN)/adtpf front -
 
-test: $(VENV)/.built $(VENV)/.test
-	$(BIN)/python -m pytest $(ARGS)
+# The core is built while the tools are installed.
+test: $(VENV)/.ready
+	@$(MAKE) --no-print-directory --silent --jobs 2 $(VENV)/.built $(VENV)/.test
+	$(PYTEST) $(ARGS)
+
+soak: $(VENV)/.built $(VENV)/.test
+	$(PYTEST) -m soak $(ARGS)
 
 bench: $(VENV)/.built $(VENV)/.test
 	$(BIN)/python tests/benchmarks/run.py $(ARGS)
@@ -31,13 +37,14 @@ bench: $(VENV)/.built $(VENV)/.test
 lint: $(VENV)/.built $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --strict
 	$(BIN)/python -m mypy.stubtest adtpf._core
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES) tests/fuzz/core.c
 	@mkdir -p build
 	$(CC) $(C_FLAGS) $(WARNINGS) $(PYTHON_FLAGS) -DADTPF_WITH_BUDDY -O2 -fPIC -shared \
 		$(filter %.c,$(C_FILES)) -o build/warnings.so
-	$(CC) $(C_FLAGS) $(WARNINGS) -fsyntax-only csrc/engines/buddy.c
+	$(CC) $(C_FLAGS) $(WARNINGS) -fsyntax-only csrc/diagram/buddy.c
 
 format: $(VENV)/.dev
 	$(BIN)/ruff format --quiet .
@@ -54,7 +61,7 @@ wheel: $(VENV)/.dev
 	cp build/wheel/*.tar.gz dist/
 
 test-install: wheel $(VENV)/.built
-	$(BIN)/python -m pytest tests/install
+	$(PYTEST) tests/install
 
 # The core alone is also checked for leaks and races, which Python's own would drown out.
 sanitize: $(VENV)/.built $(VENV)/.test
@@ -62,13 +69,13 @@ sanitize: $(VENV)/.built $(VENV)/.test
 	$(CC) $(SANITIZERS) $(CORE_TEST) -o build/core-address && build/core-address 3000
 	$(CC) -fsanitize=thread $(CORE_TEST) -o build/core-thread && setarch -R build/core-thread 400
 	rm -rf build/sanitized && mkdir build/sanitized
-	cp -r adtpf tests docs notebooks README.md LICENSE* CITATION.cff pyproject.toml build/sanitized
+	cp -r adtpf csrc tests docs notebooks README.md LICENSE* CITATION.cff pyproject.toml build/sanitized
 	$(CC) $(SANITIZERS) $(C_FLAGS) $(PYTHON_FLAGS) -DADTPF_WITH_BUDDY -g -O1 -fPIC -shared \
 		$(filter %.c,$(C_FILES)) -lbdd -lm -o build/sanitized/adtpf/_core.abi3.so
 	cd build/sanitized && ADTPF_SHARED="$(abspath $(ADTPF_SHARED))" PYTHONMALLOC=malloc \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(abspath $(BIN))/python -m pytest -q -m "not unsanitized" $(ARGS)
+		$(abspath $(BIN))/python -m pytest -q -n auto -m "not unsanitized and not soak" $(ARGS)
 
 fuzz: fuzz-core fuzz-parsers
 
@@ -105,5 +112,5 @@ $(VENV)/.built: $(VENV)/.ready pyproject.toml setup.py $(C_FILES)
 $(VENV)/.test $(VENV)/.dev: $(VENV)/.%: $(VENV)/.ready pyproject.toml
 	@echo "Installing the '$*' tools."
 	@$(BIN)/python .ci/extra.py $* > $(VENV)/$*.txt
-	@$(PIP) install --requirement $(VENV)/$*.txt
+	@$(PIP) install --no-compile --requirement $(VENV)/$*.txt
 	@touch $@

@@ -5,16 +5,19 @@ ADTPF_BUDDY=require makes a missing BuDDy an error, and ADTPF_BUDDY=off leaves i
 
 import os
 import sys
+import sysconfig
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, LinkError
 
-PROBE = (
-    "#include <bdd.h>\nextern int bddrunning;\nint main(void) { bdd_done(); return bddrunning; }\n"
-)
+PROBE = "#include <bdd.h>\nint main(void) { return bdd_isrunning(); }\n"
+# Free-threaded Python has no limited API, so there the build is for that version alone.
+LIMITED = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 
 class BuildCore(build_ext):
@@ -29,6 +32,16 @@ class BuildCore(build_ext):
                 return False
         return True
 
+    def compile_side_by_side(self) -> None:
+        compile_in_turn = self.compiler.compile
+
+        def compile(sources: list[str], **options: Any) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                objects = pool.map(lambda source: compile_in_turn([source], **options), sources)
+                return [path for paths in objects for path in paths]
+
+        self.compiler.compile = compile
+
     def build_extension(self, extension: Extension) -> None:
         wish = os.environ.get("ADTPF_BUDDY", "auto")
         if wish != "off" and self.finds_buddy():
@@ -38,6 +51,7 @@ class BuildCore(build_ext):
             raise CompileError("BuDDy was not found. On Debian or Ubuntu, install libbdd-dev.")
         else:
             print('adtpf: building without BuDDy; method="bdd" will not work.', file=sys.stderr)
+        self.compile_side_by_side()
         self.force = True  # BuDDy may have come or gone since the last build
         super().build_extension(extension)
 
@@ -48,7 +62,10 @@ setup(
             "adtpf._core",
             sources=sorted(path.as_posix() for path in Path("csrc").rglob("*.c")),
             include_dirs=["csrc"],
-            define_macros=[("Py_LIMITED_API", "0x030B0000"), ("_POSIX_C_SOURCE", "200809L")],
+            define_macros=[
+                ("_POSIX_C_SOURCE", "200809L"),
+                *[("Py_LIMITED_API", "0x030B0000")] * LIMITED,
+            ],
             # No fused arithmetic: the search must take the same path on every processor.
             extra_compile_args=[
                 "-std=c11",
@@ -59,9 +76,9 @@ setup(
             ],
             extra_link_args=["-pthread"],
             libraries=["m"],
-            py_limited_api=True,
+            py_limited_api=LIMITED,
         )
     ],
     cmdclass={"build_ext": BuildCore},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if LIMITED else {},
 )

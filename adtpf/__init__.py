@@ -8,8 +8,11 @@
 import importlib as _importlib
 import typing as _typing
 
-from ._builders import AND, INH, OR, Node, attack, defense
-from ._errors import (
+from ._public.front import Front
+from ._public.released import keep_released_modules as _keep_released_modules
+from ._public.solving import node_fronts, pareto_front
+from ._public.tree import Tree
+from ._records.errors import (
     Error,
     InexactWarning,
     LimitError,
@@ -19,11 +22,10 @@ from ._errors import (
     ModelWarning,
     TimeLimitError,
 )
-from ._front import Front, Point
-from ._progress import Progress
-from ._semiring import Semiring
-from ._solve import pareto_front
-from ._tree import Tree
+from ._records.nodes import AND, INH, OR, Node, attack, defense
+from ._records.point import Point
+from ._records.semiring import Semiring
+from ._solving.progress import Progress
 
 __version__ = "0.1.0"
 
@@ -39,32 +41,26 @@ __all__ = [
 # The rest is imported on first use, so that `import adtpf` stays quick.
 _LAZY = {
     "examples": ("examples",),
-    "_formats": ("load", "save"),
-    "_formats.template": ("template",),
-    "_networkx": ("from_networkx", "to_networkx"),
-    "_pictures.front_plot": ("plot_fronts",),
-    "_pictures.report": ("report",),
-    "_studies.attacks": ("best_attack", "best_attacks"),
-    "_studies.explain": ("Explanation", "Verdict", "explain"),
-    "_studies.generate": ("random_tree",),
-    "_studies.parts": ("node_fronts",),
-    "_studies.sweep": ("sweep",),
-    "_studies.uncertainty": ("Uncertainty", "uncertainty"),
+    "_public.attacks": ("best_attack", "best_attacks"),
+    "_public.explanation": ("Explanation", "Verdict", "explain"),
+    "_public.files": ("load", "save", "template"),
+    "_public.generate": ("random_tree",),
+    "_public.graphs": ("from_networkx", "to_networkx"),
+    "_public.pictures": ("plot_fronts", "report"),
+    "_public.sweep": ("sweep",),
+    "_public.uncertainty": ("Uncertainty", "uncertainty"),
 }
 
 if _typing.TYPE_CHECKING:
     from . import examples
-    from ._formats import load, save
-    from ._formats.template import template
-    from ._networkx import from_networkx, to_networkx
-    from ._pictures.front_plot import plot_fronts
-    from ._pictures.report import report
-    from ._studies.attacks import best_attack, best_attacks
-    from ._studies.explain import Explanation, Verdict, explain
-    from ._studies.generate import random_tree
-    from ._studies.parts import node_fronts
-    from ._studies.sweep import sweep
-    from ._studies.uncertainty import Uncertainty, uncertainty
+    from ._public.attacks import best_attack, best_attacks
+    from ._public.explanation import Explanation, Verdict, explain
+    from ._public.files import load, save, template
+    from ._public.generate import random_tree
+    from ._public.graphs import from_networkx, to_networkx
+    from ._public.pictures import plot_fronts, report
+    from ._public.sweep import sweep
+    from ._public.uncertainty import Uncertainty, uncertainty
 else:
 
     def __getattr__(name):
@@ -73,7 +69,7 @@ else:
                 found = _importlib.import_module(f".{module}", __name__)
                 if name != module:
                     globals().update({other: getattr(found, other) for other in names})
-                    _claim_classes()
+                    _claim_public_names()
                 return globals()[name]
         raise AttributeError(f"module 'adtpf' has no attribute {name!r}")
 
@@ -81,11 +77,12 @@ else:
         return [*__all__, "__version__"]
 
 
-def _claim_classes() -> None:
-    """Pickles and tracebacks name a class by its module, and only this one is public."""
+def _claim_public_names() -> None:
+    """Pickles and tracebacks name a class or a function by its module, and only this one is public."""
     for name in __all__:
-        if isinstance(found := globals().get(name), type):
+        if callable(found := globals().get(name)):
             found.__module__ = __name__
 
 
-_claim_classes()
+_claim_public_names()
+_keep_released_modules()

@@ -10,6 +10,21 @@ MOST_POINTS: int
 NAIVE_MOST_STEPS: int
 HAS_BUDDY: bool
 
+STATUS_OK: int
+STATUS_TIMEOUT: int
+STATUS_MEMORY: int
+STATUS_TOO_MANY_POINTS: int
+STATUS_INTERRUPTED: int
+STATUS_HOST_FAILED: int
+STATUS_TOO_MANY_STEPS: int
+STATUS_NO_BUDDY: int
+STATUS_BUDDY_IN_USE: int
+STATUS_NOT_A_TREE: int
+METHOD_AUTO: int
+METHOD_NAIVE: int
+METHOD_BOTTOM_UP: int
+METHOD_BDD: int
+
 @final
 class Tree:
     def __new__(cls, types: bytes, first: bytes, children: bytes, root: int) -> Self: ...
@@ -36,29 +51,5 @@ class Solution:
     def outcome(self) -> tuple[int, BaseException | None]: ...
     def stats(self) -> tuple[bytes, bytes, int]: ...
 
-def pareto_front(
-    tree: Tree,
-    attacker: Semiring,
-    defender: Semiring,
-    states: bytes,
-    method: int,
-    budget: int,
-    order: bytes,
-    timeout: float,
-    memory_limit: int,
-    threads: int,
-    progress: Callable[[bytes, bytes], object] | None,
-    off: int,
-    failing_allocation: int,
-    failing_check: int,
-) -> Solution: ...
-def best_attack(
-    tree: Tree,
-    attacker: Semiring,
-    defender: Semiring,
-    states: bytes,
-    bought: bytes,
-    timeout: float,
-    memory_limit: int,
-    /,
-) -> tuple[int, list[int]]: ...
+def pareto_front(request: object, /) -> Solution: ...
+def best_attack(request: object, bought: bytes, /) -> tuple[int, list[int]]: ...

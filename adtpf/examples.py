@@ -6,9 +6,9 @@ Defensive Attributes*.
 
 from __future__ import annotations
 
-from . import _builders as _make
-from ._errors import ModelError as _ModelError
-from ._tree import Tree as _Tree
+from ._public.tree import Tree as _Tree
+from ._records import nodes as _make
+from ._records.errors import ModelError as _ModelError
 
 __all__ = ["countered_defense", "money_theft", "two_attacks", "worst_case"]
 

@@ -1,9 +1,9 @@
 #include "solve.h"
 
-#include "attack/witness.h"
+#include "engines/witness.h"
 #include "engines/auto.h"
 #include "engines/bdd.h"
-#include "engines/bottom_up.h"
+#include "reduce/bottom_up.h"
 #include "engines/naive.h"
 #include "reduce/reduce.h"
 
@@ -107,8 +107,8 @@ Status solve(Run *run, const Request *request, Solution *solution) {
   adopt(kept, solution->front.at);
   adopt(kept, solution->bound.at);
   adopt(kept, solution->traces.joins.at);
-  kept->stats = work.stats;
   context_close(&work);
+  kept->stats = work.stats;
   return status;
 }
 

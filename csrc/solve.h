@@ -6,7 +6,11 @@
 
 #include "model/circuit.h"
 
-typedef enum { METHOD_AUTO, METHOD_NAIVE, METHOD_BOTTOM_UP, METHOD_BDD } Method;
+#define METHODS(X) X(METHOD_AUTO) X(METHOD_NAIVE) X(METHOD_BOTTOM_UP) X(METHOD_BDD)
+
+#define X(constant) constant,
+typedef enum { METHODS(X) } Method;
+#undef X
 
 typedef struct Request {
   Model model;

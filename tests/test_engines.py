@@ -16,7 +16,7 @@ from reference import (
 )
 
 import adtpf
-from adtpf._solve import TECHNIQUES, Switches
+from adtpf._solving.solve import TECHNIQUES, Switches
 
 PAIRS = [
     *itertools.product(BUILT_IN, repeat=2),

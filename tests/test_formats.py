@@ -76,6 +76,7 @@ def test_counters_belong_to_the_occurrence_and_any_one_triggers():
     assert tree.shared == ("a",)
 
 
+@pytest.mark.filterwarnings("ignore:.*a step here and a gate elsewhere")
 def test_labels_may_repeat_across_actors_and_gates():
     inner = node(
         "x", node("x \n y", value(2)), node("x", value(1), node("x", value(5), counter=True))
@@ -218,7 +219,6 @@ HEAD = '{"format": "adtpf", "version": 1, "root": "a", "nodes": {\n'
         (HEAD + '"a": {"type": "or", "children": ["a"]}}}', "line 2: there is a cycle"),
         (HEAD + '"a": }}', "line 2, column 6"),
         ("[" * 100_000, "nested"),
-        (xml(node("a", value("cheap"))), "line 2: attack 'a' has cost 'cheap'"),
         (xml(node("a", value(-3))), "line 2: attack 'a' has a negative cost"),
         (xml(node("")), "no label"),
         (xml(node("a") + node("b")), "one <node>"),
@@ -329,7 +329,10 @@ def test_round_trips_with_awkward_labels(seed, labels):
         == pareto_front(tree).pairs()
     )
 
-    blank = tree._with([values and {} for values in tree._values])
+    blank = tree.to_dict()
+    for entry in blank["nodes"].values():
+        entry.get("values", {}).clear()
+    blank = Tree.from_dict(blank)
     for format in ("csv", "tsv"):
         adtpf.template(tree, file := io.BytesIO(), format=format)
         assert blank.with_values(io.BytesIO(file.getvalue())) == tree

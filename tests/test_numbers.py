@@ -118,7 +118,7 @@ def test_own_semiring_takes_values_that_cannot_be_hashed():
 
 
 def test_gap_is_the_mean_shortfall_over_budgets():
-    from adtpf._front import gap_between
+    from adtpf._records.result import gap_between
 
     cost, chance = Semiring.COST, Semiring.PROBABILITY
     assert gap_between(

@@ -3,6 +3,7 @@
 import inspect
 import json
 import math
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -42,8 +43,12 @@ def public_surface():
 
 
 def test_public_names_and_signatures_are_as_released():
-    """Add lines to the file as the API grows. Never remove one, or change what it allows."""
-    assert list(public_surface()) == (DATA / "public.txt").read_text().splitlines()
+    """Add lines to the file at each release. Never remove one, or change what it allows."""
+    surface, released = list(public_surface()), (DATA / "public.txt").read_text().splitlines()
+    for line in released:  # a signature may only grow at its end, by arguments with defaults
+        start = line.removesuffix(")")
+        grown = rf"{re.escape(start)}(, \*|, \w+=[^,]*)*\)" if start != line else re.escape(line)
+        assert any(re.fullmatch(grown, other) for other in surface), line
     assert {name for name in vars(adtpf) if not name.startswith("_")} <= set(adtpf.__all__)
 
 

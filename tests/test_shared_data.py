@@ -42,7 +42,7 @@ def test_corpus_fronts(shared):
 @pytest.mark.filterwarnings("ignore::adtpf.InexactWarning")
 def test_ladder_fronts_and_witnesses(shared):
     for path, _, fronts in cases(shared / "ladder"):
-        front = pareto_front(adtpf.load(path), timeout=None if fronts["front"] else 3)
+        front = pareto_front(adtpf.load(path), timeout=None if fronts["front"] else 1)
         assert not fronts["front"] or front.pairs() == fronts["front"], path
         assert (
             not front.exact
@@ -60,8 +60,11 @@ def test_ladder_fronts_and_witnesses(shared):
 @pytest.mark.unsanitized
 @pytest.mark.filterwarnings("ignore:.*term syntax")
 @pytest.mark.parametrize("format", ["json", "xml", "term", "graphml"])
-def test_every_model_comes_back_with_the_same_front(shared, format):
+@pytest.mark.parametrize("large", [False, pytest.param(True, marks=pytest.mark.soak)])
+def test_every_model_comes_back_with_the_same_front(shared, format, large):
     for path, values, fronts in [*cases(shared / "corpus"), *cases(shared / "ladder")]:
+        if (path.stat().st_size > 30_000) != large:
+            continue
         tree = adtpf.load(path, values)
         try:
             adtpf.save(tree, file := io.BytesIO(), format=format)

@@ -1,5 +1,6 @@
 """Limits, interruptions, threads, forks and hostile arguments never cost the interpreter."""
 
+import ctypes
 import gc
 import itertools
 import math
@@ -8,6 +9,7 @@ import os
 import pickle
 import random
 import signal
+import subprocess
 import sys
 import threading
 import warnings
@@ -17,8 +19,10 @@ import pytest
 from reference import Reference, guarded_model, hopeless_model, semiring, tangled_model
 
 import adtpf
-from adtpf import Semiring, Tree, _core, _machine, examples, pareto_front
-from adtpf._solve import Switches
+from adtpf import Semiring, Tree, _core, examples, pareto_front
+from adtpf._solving import machine
+from adtpf._solving.problem import Problem
+from adtpf._solving.solve import Switches
 
 THEFT, PAIRS = examples.money_theft(), [(0, 80), (20, 90), (50, 140)]
 TANGLED = Tree.from_dict(tangled_model(4, 7, 8, 10, odd=0))
@@ -200,7 +204,8 @@ def test_child_solves_after_a_fork_in_the_middle_of_a_solve():
 
 @pytest.mark.unsanitized
 @pytest.mark.filterwarnings("ignore::adtpf.InexactWarning")
-def test_memory_stays_flat_over_100_000_solves():
+@pytest.mark.parametrize("solves", [10_000, pytest.param(100_000, marks=pytest.mark.soak)])
+def test_memory_stays_flat_over_many_solves(solves):
     def resident():
         gc.collect()
         with open("/proc/self/statm") as file:
@@ -225,7 +230,7 @@ def test_memory_stays_flat_over_100_000_solves():
 
     solve_many(5_000)
     before = resident()
-    solve_many(100_000)
+    solve_many(solves)
     assert resident() - before < 1 << 20
 
 
@@ -277,6 +282,7 @@ class TestUsersSemiring:
 
 
 def test_wrong_arguments_to_the_extension_are_exceptions():
+    request = Problem(THEFT._model, "cost", "cost", bytearray(len(THEFT))).request()
     numbers = [0, 1, -1, 2**31, 2**63, 2**70, 1.5, math.nan]
     junk = [
         None,
@@ -291,17 +297,20 @@ def test_wrong_arguments_to_the_extension_are_exceptions():
         {},
         object(),
         len,
-        THEFT._core,
+        request.tree,
     ]
-    sides = [_core.Semiring(0, bytes(8 * len(steps))) for steps in THEFT._steps]
-    model = [THEFT._core, *sides, bytes(len(THEFT))]
-    solve = [*model, 0, 5, b"", 1.0, 10**8, 1, None, 0, 0, 0]
-    solution = _core.pareto_front(*solve)
+    solution = _core.pareto_front(request)
+
+    def with_fields(*fields):
+        _core.best_attack(type(request)(*fields), b"")
+        _core.pareto_front(type(request)(*fields))
+
     calls = [
         (_core.Tree, [b"\0", bytes(8), b"", 0]),
         (_core.Semiring, [2, bytes(8), 0, max, []]),
-        (_core.pareto_front, solve),
-        (_core.best_attack, [*model, b"", 1.0, 10**8]),
+        (with_fields, list(request)),
+        (_core.pareto_front, [request]),
+        (_core.best_attack, [request, b""]),
         (solution.purchase, [0, 10**8]),
         (solution.__getitem__, [0]),
     ]
@@ -311,7 +320,15 @@ def test_wrong_arguments_to_the_extension_are_exceptions():
         for position, wrong in itertools.product(range(len(good)), junk):
             try:
                 function(*good[:position], wrong, *good[position + 1 :])
-            except (TypeError, ValueError, OverflowError, IndexError, MemoryError, TimeoutError):
+            except (
+                TypeError,
+                AttributeError,
+                ValueError,
+                OverflowError,
+                IndexError,
+                MemoryError,
+                TimeoutError,
+            ):
                 refused += 1
     assert refused > 400
     with pytest.raises(TypeError):
@@ -349,14 +366,73 @@ def test_control_groups_lower_the_defaults(tmp_path):
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert _machine.available_memory(str(tmp_path)) == 700_000_000
-    assert _machine.available_cores(str(tmp_path)) == 1
+    assert machine.available_memory(str(tmp_path)) == 700_000_000
+    assert machine.available_cores(str(tmp_path)) == 1
 
 
 @pytest.mark.filterwarnings("ignore::adtpf.InexactWarning")
 @pytest.mark.parametrize(("progress", "shown"), [(True, True), (None, False), (False, False)])
 def test_progress_line_is_shown_only_when_wanted(progress, shown, capsys, monkeypatch):
-    monkeypatch.setattr("adtpf._progress.QUIET_SECONDS", 0)
+    monkeypatch.setattr("adtpf._solving.progress.QUIET_SECONDS", 0)
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
     pareto_front(hopeless_search(), timeout=1.5, progress=progress)
     assert ("Solving" in capsys.readouterr().err) == shown
+
+
+@pytest.mark.parametrize("mount", ["cpu,cpuacct", "cpuacct,cpu", "cpu"])
+@pytest.mark.parametrize("listed", ["cpu,cpuacct", "cpuacct,cpu"])
+def test_control_group_is_found_under_any_name_of_its_mount(listed, mount, tmp_path):
+    (tmp_path / "proc/self").mkdir(parents=True)
+    (tmp_path / "proc/self/cgroup").write_text(f"3:{listed}:/job")
+    (folder := tmp_path / f"sys/fs/cgroup/{mount}/job").mkdir(parents=True)
+    (folder / "cpu.cfs_quota_us").write_text("100000")
+    (folder / "cpu.cfs_period_us").write_text("100000")
+    assert machine.available_cores(str(tmp_path)) == 1
+
+
+def test_studies_keep_their_timeout():
+    with pytest.raises(adtpf.TimeLimitError, match="explain reached its timeout of 0.1 s"):
+        adtpf.explain(hopeless_search(), timeout=0.1)
+    with pytest.raises(adtpf.TimeLimitError, match="uncertainty reached its timeout"):
+        adtpf.uncertainty(THEFT, 0.1, samples=10**6, timeout=0.1)
+    limits = [{"timeout": 0.05}, {"memory_limit": 10**7}]
+    table = adtpf.sweep(examples.worst_case(60), settings=limits)
+    assert table.status.tolist() == ["timeout", "memory"]
+
+
+@pytest.mark.unsanitized
+def test_another_user_of_buddy_is_named_and_left_alone():
+    with open("/proc/self/maps") as maps:
+        buddy = ctypes.CDLL(next(line.split()[-1] for line in maps if "libbdd" in line))
+    pareto_front(THEFT, method="bdd")  # waits for any build that an earlier test walked away from
+    buddy.bdd_init(1000, 100)
+    buddy.bdd_setvarnum(3)
+    try:
+        with pytest.raises(adtpf.Error, match="another library in this process"):
+            pareto_front(THEFT, method="bdd")
+        assert buddy.bdd_varnum() == 3 and pareto_front(THEFT).pairs() == PAIRS
+    finally:
+        buddy.bdd_done()
+    assert pareto_front(THEFT, method="bdd").pairs() == PAIRS
+
+
+@pytest.mark.unsanitized
+def test_interpreter_exits_cleanly_while_daemon_threads_solve():
+    code = """if True:
+        import atexit, threading, time, adtpf, reference
+        tree, going = adtpf.Tree.from_dict(reference.hopeless_model()), threading.Event()
+        for options in (
+            {"tree": tree, "threads": 4, "progress": lambda _: going.set()},
+            {"tree": adtpf.examples.worst_case(60), "method": "bdd", "memory_limit": 10**9},
+        ):
+            threading.Thread(target=adtpf.pareto_front, kwargs=options, daemon=True).start()
+        class Slow:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.2)
+        slow = Slow()
+        going.wait()
+    """
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=os.path.dirname(__file__), capture_output=True
+    )
+    assert (done.returncode, done.stderr) == (0, b"")

@@ -9,9 +9,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .._errors import Error, LimitError
-from .._formats.tables import printable
-from . import commands
+from adtpf import Error, LimitError
+
+from .._public.terminal import printable
 from .parser import make_parser
 
 
@@ -29,9 +29,8 @@ def _run(argv: Sequence[str] | None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         warnings.simplefilter("always", UserWarning)
-        warnings.filterwarnings("once", "Glyph")
         try:
-            getattr(commands, arguments.command)(arguments)
+            arguments.run(arguments)
         except (Error, MemoryError) as error:
             _say("error", str(error) or "out of memory.")
             return 1 if isinstance(error, LimitError | MemoryError) else 2

@@ -1,101 +1,125 @@
-"""Writes XML as ADTool does: a node's own children, then at most one counter."""
+"""Writes XML as ADTool does: a node's own children, then at most one counter.
+
+A value that would break one of ADTool's domains, or has none, goes on the last line of the step's
+comment. ADTool shows that, keeps it when it saves, and does not compute with it.
+"""
 
 from __future__ import annotations
 
-import math
+import json
+import re
 from typing import Any
 
-from .._draft import AND, INH
-from .._errors import listing, warn
-from .._tree import Tree
+from .._records.draft import AND, DEFENSE, INH, Domain, Namer
+from .._records.errors import listing, warn
+from .._records.model import Model
+from .._text.xml_text import escape
+from . import domains
+from .json_model import encode_value
 from .labelled import check_writable, labels_for
-from .xml_text import escape
 
-FORMAT = "ADTool's XML"
-CLASSES = {"cost": "MinCost", "time": "MinTimeSeq", "skill": "MinSkill", "probability": "ProbSucc"}
-ANY_NUMBER = "PowerCons"  # a class of real values that stands for none of our attributes
+TITLE = "ADTool's XML"
+VALUES_MARK = "adtpf values: "
 MOST_INDENT = 40
 
 
-def _is_number(value: Any) -> bool:
-    return hasattr(value, "as_integer_ratio") and not isinstance(value, bool)
+def _is_sandtree(model: Model) -> bool:
+    return not model.steps[DEFENSE] and (
+        any(extras.get("sequential") for extras in model.extras.values())
+        or any(map(domains.is_for_sandtree, model.domains))
+    )
 
 
-def _domains(tree: Tree) -> dict[str, tuple[str, str]]:
-    """Return the id and the class for each attribute that is all numbers."""
-    domains, lost = {}, []
-    for attribute in tree.attributes:
-        values = [v[attribute] for v in tree._values if v and attribute in v]
-        kind = CLASSES.get(attribute, ANY_NUMBER)
-        if not all(map(_is_number, values)) or not attribute or not attribute.isprintable():
-            lost.append(attribute)
-            continue
-        if kind == "MinSkill" and any(
-            value != math.inf and value != int(value) for value in values
-        ):
-            kind = ANY_NUMBER
-        domain = attribute if kind == ANY_NUMBER else f"{kind}1"
-        while kind != ANY_NUMBER and domain in tree.attributes:
-            domain += "1"
-        domains[attribute] = domain, kind
-    if lost:
-        warn(f"{FORMAT} holds only numbers, so these attributes are left out: {listing(lost)}.")
-    return domains
+def _domains(model: Model, sand: bool) -> list[Domain]:
+    """Those that were read and suit this kind of tree, and the usual one for any other attribute."""
+    kept = list({d.id: d for d in model.domains if domains.is_for_sandtree(d) == sand}.values())
+    namer, served = Namer({domain.id for domain in kept}), {domain.attribute for domain in kept}
+    usual = domains.USUAL_IN_SANDTREE if sand else domains.USUAL
+    return kept + [
+        domains.usual_domain(attribute, usual[attribute], namer.fresh(f"{usual[attribute]}1"))
+        for attribute in model.attributes
+        if attribute in usual and attribute not in served
+    ]
 
 
-def _number(value: Any, kind: str) -> str:
-    if kind == "MinSkill":
-        return "-1" if value == math.inf else str(int(value))
-    if value == math.inf:
-        return "Infinity"
-    return str(float(value) if type(value).__name__ == "Fraction" else value).upper()
+class _Writer:
+    def __init__(self, model: Model) -> None:
+        self.model, self.sand = model, _is_sandtree(model)
+        self.labels, self.domains = labels_for(model, TITLE), _domains(model, self.sand)
+        self.domain_of = {domain.attribute: domain for domain in reversed(self.domains)}
+        self.lost: dict[str, None] = {}
+
+    def parameter(self, node: int, attribute: str, value: Any) -> str | None:
+        model, domain = self.model, self.domain_of.get(attribute)
+        if domain is None or model.types[node] >= AND:
+            return None
+        if model.defends[node] != model.defends[-1] and domain.kind in domains.PROPONENT_ONLY:
+            return None
+        text = domains.spelling(domain, value)
+        return (
+            text
+            and f'<parameter domainId="{escape(domain.id)}" category="basic">{text}</parameter>'
+        )
+
+    def inside(self, node: int) -> list[str]:
+        parameters, others = [], []
+        for attribute, value in (self.model.values[node] or {}).items():
+            if parameter := self.parameter(node, attribute, value):
+                parameters.append(parameter)
+            elif text := encode_value(value, ascii_only=True):
+                others.append(f"{json.dumps(attribute)}: {text}")
+            else:
+                self.lost[attribute] = None
+        comment = [self.model.extras.get(node, {}).get("comment")]
+        comment += [f"{VALUES_MARK}{{{', '.join(others)}}}"] * bool(others)
+        text = escape("\n".join(filter(None, comment))).replace("&quot;", '"')
+        label = f"<label>{escape(self.labels[node])}</label>"
+        return [label, *[f"<comment>{text}</comment>"] * bool(text), *parameters]
+
+    def folds(self, node: int) -> bool:
+        """An INH with no name or comment of its own is just its inhibited node, with a counter."""
+        return self.model.extras.get(node) == {"label": ""} and not self.model.values[node]
+
+    def nodes(self) -> list[str]:
+        model, lines = self.model, []
+        pending: list[tuple[int, bool, int]] = [(model.size - 1, bool(model.defends[-1]), 1)]
+        while pending:
+            node, switches, depth = pending.pop()
+            indent = " " * min(2 * depth, MOST_INDENT)
+            if node < 0:
+                lines.append(f"{indent}</node>")
+                continue
+            own, counters = list(model.children_of(node)), []
+            if model.types[node] == INH:
+                counters = [own.pop()]
+                if self.folds(node) and model.types[own[0]] != INH:
+                    node = own[0]
+                    own = list(model.children_of(node))
+            refinement = "conjunctive" if model.types[node] == AND else "disjunctive"
+            if model.types[node] == AND and model.extras.get(node, {}).get("sequential"):
+                refinement = "sequential"
+            switch = ' switchRole="yes"' if switches else ""
+            lines.append(f'{indent}<node refinement="{refinement}"{switch}>')
+            lines += [f"{indent}  {line}" for line in self.inside(node)]
+            pending.append((-1, False, depth))
+            pending += [(counter, True, depth + 1) for counter in counters]
+            pending += [(child, False, depth + 1) for child in reversed(own)]
+        return lines
 
 
-def _folds(tree: Tree, node: int) -> bool:
-    """An INH with no name or comment of its own is just its inhibited node, with a counter."""
-    return tree._types[node] == INH and tree._extras.get(node) == {"label": ""}
-
-
-def write(tree: Tree) -> str:
-    check_writable(tree, FORMAT)
-    labels, domains = labels_for(tree, FORMAT), _domains(tree)
-    sequences = any(extras.get("sequential") for extras in tree._extras.values())
-    top = "sandtree" if sequences and not tree._steps[1] else "adtree"
-    lines = ['<?xml version="1.0" encoding="UTF-8"?>', f"<{top}>"]
-    pending: list[tuple[int, bool, int]] = [(len(tree) - 1, bool(tree._defends[-1]), 1)]
-    while pending:
-        node, switches, depth = pending.pop()
-        indent = " " * min(2 * depth, MOST_INDENT)
-        if node < 0:
-            lines.append(f"{indent}</node>")
-            continue
-        own, counters = list(tree._children_of(node)), []
-        if tree._types[node] == INH:
-            counters = [own.pop()]
-            if _folds(tree, node) and tree._types[own[0]] != INH:
-                node = own[0]
-                own = list(tree._children_of(node))
-        extras = tree._extras.get(node, {})
-        refinement = "conjunctive" if tree._types[node] == AND else "disjunctive"
-        if tree._types[node] == AND and extras.get("sequential"):
-            refinement = "sequential"
-        switch = ' switchRole="yes"' if switches else ""
-        lines.append(f'{indent}<node refinement="{refinement}"{switch}>')
-        lines.append(f"{indent}  <label>{escape(labels[node])}</label>")
-        if extras.get("comment"):
-            lines.append(f"{indent}  <comment>{escape(extras['comment'])}</comment>")
-        for attribute, value in (tree._values[node] or {}).items():
-            if attribute in domains:
-                domain, kind = domains[attribute]
-                lines.append(
-                    f'{indent}  <parameter domainId="{escape(domain)}" category="basic">'
-                    f"{_number(value, kind)}</parameter>"
-                )
-        pending.append((-1, False, depth))
-        pending += [(counter, True, depth + 1) for counter in counters]
-        pending += [(child, False, depth + 1) for child in reversed(own)]
-    for domain, kind in domains.values():
-        lines.append(f'  <domain id="{escape(domain)}">')
-        lines.append(f"    <class>lu.uni.adtool.domains.adtpredefined.{kind}</class>")
-        lines += ["    <tool>ADTool2</tool>", "  </domain>"]
+def write(model: Model) -> str:
+    check_writable(model, TITLE)
+    writer = _Writer(model)
+    top = "sandtree" if writer.sand else "adtree"
+    lines = ['<?xml version="1.0" encoding="UTF-8"?>', f"<{top}>", *writer.nodes()]
+    for domain in writer.domains:
+        lines.append(f'  <domain id="{escape(domain.id)}">')
+        lines += [
+            f"    <{tag}>{escape(text)}</{tag}>"
+            for tag, text in domains.fields_for_adtool(domain).items()
+            if re.fullmatch(r"[A-Za-z_][A-Za-z0-9_.-]*", tag)
+        ]
+        lines.append("  </domain>")
+    if writer.lost:
+        warn(f"{TITLE} cannot hold some values of {listing(list(writer.lost))}; they are left out.")
     return "\n".join([*lines, f"</{top}>", ""])

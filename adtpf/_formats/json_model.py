@@ -1,17 +1,18 @@
-"""The JSON file of a model. `_document` has what the document means."""
+"""The JSON file of a model. `document` has what the document means."""
 
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from .._document import read_document
-from .._draft import Draft, Origin
-from .._errors import ModelError, quote, warn
-from .._tree import Tree
-from .numbers import exact_float
+from .._records.draft import Draft, Origin
+from .._records.errors import ModelError, quote, warn
+from .._records.model import Model
+from .document import read_document, write_document
+from .format import Format, Source
 
 TOKEN = re.compile(r'("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}\[\]]|\r\n?|\n')
 
@@ -65,42 +66,33 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> None:
         raise KeyError
 
 
-def read(text: str, file: str) -> Draft:
+def read(source: Source) -> Draft:
+    text, file, document = source.text, source.file, source.document
     try:
-        document = json.loads(text, parse_float=exact_float)
         if not _has_every_key(document, text):
             json.loads(text, object_pairs_hook=_without_repeats, parse_float=len)
-    except json.JSONDecodeError as error:
-        raise ModelError(
-            f"{file}, line {error.lineno}, column {error.colno}: this is not valid JSON: {error.msg}."
-        ) from None
     except KeyError:
-        text = text[: json.JSONDecoder().raw_decode(text, len(text) - len(text.lstrip()))[1]]
         raise ModelError(*_repeats(text, file)) from None
     except RecursionError:
-        raise ModelError(
-            f"{file}: the JSON is nested far deeper than a model's, which has four levels."
-        ) from None
-    except ValueError:
-        raise ModelError(
-            f"{file}: a number has thousands of digits, which is past the limit."
-        ) from None
+        raise ModelError(f"{file}: the JSON is nested far deeper than any model's.") from None
     return read_document(document, Origin(file, lambda: _node_lines(text)), borrowed=False)
 
 
-def _encode_value(value: Any) -> str | None:
+def encode_value(value: Any, ascii_only: bool = False) -> str | None:
     if type(value).__name__ == "Decimal" and value.is_finite():
         return str(value)
     if type(value).__name__ in ("Decimal", "Fraction"):
         return '"inf"' if value == float("inf") else repr(float(value))
     try:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        return json.dumps(
+            "inf" if value == math.inf else value, ensure_ascii=ascii_only, allow_nan=False
+        )
     except (TypeError, ValueError):
         return None
 
 
 def _encode_odd_node(node: dict[str, Any], lost: set[str]) -> str:
-    encoded = {attribute: _encode_value(value) for attribute, value in node.pop("values").items()}
+    encoded = {attribute: encode_value(value) for attribute, value in node.pop("values").items()}
     lost.update(attribute for attribute, text in encoded.items() if text is None)
     values = ", ".join(
         f"{json.dumps(attribute)}: {text}" for attribute, text in encoded.items() if text
@@ -108,9 +100,12 @@ def _encode_odd_node(node: dict[str, Any], lost: set[str]) -> str:
     return f'{json.dumps(node, ensure_ascii=False)[:-1]}, "values": {{{values}}}}}'
 
 
-def write(tree: Tree) -> str:
+def write(model: Model) -> str:
     """One node to a line, so that changes read well in version control."""
-    document, encode = tree.to_dict(), json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    document, encode = (
+        write_document(model),
+        json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode,
+    )
     lines = []
     lost: set[str] = set()
     for name, node in document.pop("nodes").items():
@@ -121,3 +116,6 @@ def write(tree: Tree) -> str:
     for attribute in sorted(lost):
         warn(f"JSON cannot hold some values of {quote(attribute)}, and they are left out.")
     return f'{encode(document)[:-1]}, "nodes": {{\n' + ",\n".join(lines) + "\n}}\n"
+
+
+FORMAT = Format("json", "adtpf's JSON", (), lambda source: source.is_json, read, write)

@@ -9,12 +9,13 @@ from __future__ import annotations
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
-from .._draft import INH, TYPES, Draft, Namer
-from .._errors import ModelError, listing, warn
-from .._tree import Tree
-from .files import MOST_DEPTH
-from .xml_text import ILLEGAL
+from .._records.draft import AND, INH, TYPES, Draft, Namer
+from .._records.errors import ModelError, listing, quote, warn
+from .._records.model import Model
+from .._text.files import MOST_DEPTH
+from .._text.xml_text import ILLEGAL
 
 
 class Assembler:
@@ -23,7 +24,7 @@ class Assembler:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.steps: tuple[dict[str, int], dict[str, int]] = ({}, {})
-        self.gates: dict[tuple[object, ...], int] = {}
+        self.gates: dict[tuple[Any, ...], int] = {}
 
     def step(self, actor: int, label: str) -> int:
         node = self.steps[actor].get(label)
@@ -61,6 +62,22 @@ class Assembler:
                 wish = label or TYPES[draft.types[node]].upper()
             names[node] = namer.fresh(wish)
             extras.setdefault(node, {})["label"] = label
+        self.warn_of_look_alikes()
+
+    def warn_of_look_alikes(self) -> None:
+        """A leaf under the label of a gate often means "as above", and is not read so."""
+        draft = self.draft
+        for (_, label, *_), gate in self.gates.items():
+            if label not in self.steps[0] and label not in self.steps[1]:
+                continue
+            below = gate
+            while draft.types[below] >= AND:
+                below = draft.children[draft.first[below]]
+            if (step := self.steps[draft.types[below]].get(label)) is not None:
+                warn(
+                    f"{draft.origin.at(draft.names[step])}{quote(label)} is a step here and a gate "
+                    "elsewhere, and these are read as two nodes. To mean the gate, repeat its children."
+                )
 
 
 def label_of(text: str) -> str:
@@ -72,24 +89,24 @@ def _clean(text: str) -> str:
     return label_of(ILLEGAL.sub("\ufffd", text)) or "_"
 
 
-def labels_for(tree: Tree, format: str, spell: Callable[[str], str] = str) -> list[str]:
+def labels_for(model: Model, format: str, spell: Callable[[str], str] = str) -> list[str]:
     """Return a label for each node, such that no two steps of one actor read back as one."""
-    wishes, shown = list(tree._names), []
-    for node, extras in tree._extras.items():
+    wishes, shown = list(model.names), []
+    for node, extras in model.extras.items():
         label = extras.get("label")
         if label and wishes[node].startswith(label):
             wishes[node] = label
         elif label:
             shown.append(wishes[node])
     labels, changed = [spell(_clean(wish)) for wish in wishes], []
-    for steps in tree._steps:
+    for steps in model.steps:
         counts = Counter(labels[step] for step in steps)
         namer = Namer({label for label, count in counts.items() if count == 1})
-        for step in sorted(steps, key=lambda step: labels[step] != tree._names[step]):
+        for step in sorted(steps, key=lambda step: labels[step] != model.names[step]):
             if counts[labels[step]] > 1:
-                labels[step] = namer.fresh(spell(_clean(tree._names[step])))
-            if labels[step] not in (wishes[step], tree._names[step]):
-                changed.append(tree._names[step])
+                labels[step] = namer.fresh(spell(_clean(model.names[step])))
+            if labels[step] not in (wishes[step], model.names[step]):
+                changed.append(model.names[step])
     if changed:
         warn(
             f"{format} cannot hold these names as they are, so they are changed: {listing(changed)}."
@@ -101,11 +118,11 @@ def labels_for(tree: Tree, format: str, spell: Callable[[str], str] = str) -> li
     return labels
 
 
-def check_writable(tree: Tree, format: str) -> None:
-    tree._check_unfolded_size(format)
+def check_writable(model: Model, format: str) -> None:
+    model.check_unfolded_size(format)
     depths: list[int] = []
-    for node in range(len(tree)):
-        depths.append(1 + max(map(depths.__getitem__, tree._children_of(node)), default=0))
+    for node in range(model.size):
+        depths.append(1 + max(map(depths.__getitem__, model.children_of(node)), default=0))
     if depths[-1] > MOST_DEPTH:
         raise ModelError(
             f"the model is {depths[-1]:,} deep, and {format} is read only to {MOST_DEPTH:,}. Use JSON."

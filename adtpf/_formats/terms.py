@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 from typing import NamedTuple, NoReturn
 
-from .._draft import ACTORS, AND, INH, OR, Draft, Origin
-from .._errors import ModelError, listing, quote, warn
-from .._tree import Tree
-from .files import MOST_DEPTH
+from .._records.draft import ACTORS, AND, DEFENSE, INH, OR, Draft, Origin
+from .._records.errors import ModelError, listing, quote, warn
+from .._records.model import Model
+from .._text.files import MOST_DEPTH
+from .format import Format, Source
 from .labelled import Assembler, check_writable, label_of, labels_for
 
-FORMAT = "ADTool's term syntax"
+TITLE = "ADTool's term syntax"
+# The gate, and whether it is the opponent's.
 OPERATORS = {
     "op": (OR, 0),
     "ap": (AND, 0),
@@ -20,10 +22,25 @@ OPERATORS = {
     "ao": (AND, 1),
     "co": (INH, 1),
 }
-OPENING = re.compile(rf"\s*({'|'.join(OPERATORS)})\s*\(")
+PLAIN_OPERATORS = {"or": OR, "and": AND, "sand": AND}  # of sequential trees; either actor's
+KEYWORDS = {*OPERATORS, *map(str.upper, PLAIN_OPERATORS)}
+# In another case or as a plain word, `Or (old) key` is a label, and only `Or (a, b)` a gate.
+OPENING = re.compile(
+    rf"\s*({'|'.join(OPERATORS)}|(?i:{'|'.join([*OPERATORS, *PLAIN_OPERATORS])})"
+    r"(?!\s+\([^(),]*+\)))\s*\("
+)
 LABEL = re.compile(r"(?:[^(),]++|\([^()]*+\))*+")  # brackets in pairs belong to the label
 CLOSING = re.compile(r"\s*([,)]|\Z)")
-LOOK_ALIKES = {ord("("): "[", ord(")"): "]", ord(","): ";"}
+# ADTool takes no bracket, comma or keyword as a label. It takes these, and they are read back.
+SIGNS, LOOK_ALIKES, NOT_A_KEYWORD = "(),", "\ufe59\ufe5a\ufe50", "\u2060"
+DISGUISE, UNDISGUISE = str.maketrans(SIGNS, LOOK_ALIKES), str.maketrans(LOOK_ALIKES, SIGNS)
+# Terms do not say who the proponent is. To ADTool, this first line is white space.
+DEFENDERS_TREE = "\f\n"
+
+
+def _undisguised(label: str) -> str:
+    bare = label.removesuffix(NOT_A_KEYWORD)
+    return bare if bare in KEYWORDS else label if label.isascii() else label.translate(UNDISGUISE)
 
 
 class _Open(NamedTuple):
@@ -31,11 +48,12 @@ class _Open(NamedTuple):
     actor: int
     start: int
     children: list[int]
+    sequential: bool
 
 
 class _Parser:
-    def __init__(self, text: str, file: str) -> None:
-        self.text, self.file, self.at = text, file, 0
+    def __init__(self, text: str, file: str, proponent: int) -> None:
+        self.text, self.file, self.proponent, self.at = text, file, proponent, 0
         self.starts: dict[int, int] = {}
         self.draft = Draft(Origin(file, self.find_lines))
         self.assembler = Assembler(self.draft)
@@ -54,13 +72,16 @@ class _Parser:
 
     def expected_actor(self) -> int:
         if not self.open:
-            return 0
+            return self.proponent
         gate = self.open[-1]
         return gate.actor ^ (gate.kind == INH and len(gate.children) == 1)
 
     def open_gates(self) -> None:
         while opening := OPENING.match(self.text, self.at):
-            kind, actor = OPERATORS[opening[1]]
+            if (word := opening[1].lower()) in PLAIN_OPERATORS:
+                kind, actor = PLAIN_OPERATORS[word], self.expected_actor()
+            else:
+                kind, actor = OPERATORS[word][0], OPERATORS[word][1] ^ self.proponent
             if self.open and actor != self.expected_actor():
                 self.fail(
                     opening.start(1),
@@ -68,14 +89,14 @@ class _Parser:
                 )
             if len(self.open) >= MOST_DEPTH:
                 self.fail(opening.start(1), f"terms are nested past the limit of {MOST_DEPTH:,}.")
-            self.open.append(_Open(kind, actor, opening.start(1), []))
+            self.open.append(_Open(kind, actor, opening.start(1), [], word == "sand"))
             self.at = opening.end()
 
     def read_step(self) -> int:
         match = LABEL.match(self.text, self.at)
         if not match or not (label := label_of(match[0])):
             self.fail(self.at, "a label or a term is missing.")
-        step = self.assembler.step(self.expected_actor(), label)
+        step = self.assembler.step(self.expected_actor(), _undisguised(label))
         self.starts.setdefault(step, match.end() - len(match[0].lstrip()))
         self.at = match.end()
         return step
@@ -105,55 +126,100 @@ class _Parser:
                         gate.start,
                         f"cp and co take two terms, and this one has {len(gate.children)}.",
                     )
-                node = self.assembler.gate(gate.kind, "", gate.children)
+                node = self.assembler.gate(gate.kind, "", gate.children, gate.sequential)
+                if gate.sequential:
+                    self.draft.note(node, "sequential", True)
 
 
-def read(text: str, file: str) -> Draft:
-    parser = _Parser(text.replace("\r\n", "\n").replace("\r", "\n"), file)
+def read(source: Source) -> Draft:
+    text, wish = source.text.replace("\r\n", "\n").replace("\r", "\n"), source.options.proponent
+    if wish not in (None, *ACTORS):
+        raise ModelError(f'the proponent is "attacker" or "defender", not {quote(wish)}.')
+    proponent = ACTORS.index(wish) if wish else int(text.startswith(DEFENDERS_TREE))
+    parser = _Parser(text, source.file, proponent)
     parser.assembler.finish(parser.read_term())
+    if calls := [
+        name
+        for name, start in ((parser.draft.names[n], at) for n, at in parser.starts.items())
+        if "," in name and re.fullmatch(r"[A-Z]\w*\(.*,.*\)", name) and text.startswith(name, start)
+    ]:
+        warn(
+            f"{parser.draft.origin.at(calls[0])}{listing(calls, 5)} may be meant as a gate, and is "
+            f"read as one step. The gates are {', '.join(sorted(KEYWORDS))}."
+        )
     return parser.draft
 
 
-def _warn_of_losses(tree: Tree) -> None:
-    extras = tree._extras.values()
+def _warn_of_losses(model: Model, sequences: bool) -> None:
+    extras = model.extras.values()
     losses = {
-        f"the values of {listing(tree.attributes)} (`adtpf template` saves them)": tree.attributes,
+        f"the values of {listing(model.attributes)} (`adtpf template` saves them)": model.attributes,
         "the names of gates": any(
-            tree._types[n] >= AND and tree._label(n) for n in range(len(tree))
+            model.types[n] >= AND and model.label(n) for n in range(model.size)
         ),
         "the comments": any(extra.get("comment") for extra in extras),
-        "which gates are sequential": any(extra.get("sequential") for extra in extras),
+        "which gates are sequential": sequences,
     }
     if lost := [what for what, present in losses.items() if present]:
-        warn(f"{FORMAT} leaves out {'; '.join(lost)}.")
+        warn(f"{TITLE} leaves out {'; '.join(lost)}.")
 
 
-def _spelled(label: str) -> str:
-    return (
-        label
-        if LABEL.fullmatch(label) and not OPENING.match(label)
-        else label.translate(LOOK_ALIKES)
-    )
+def _operator(model: Model, node: int, sand: bool) -> str:
+    kind = model.types[node]
+    if sand:
+        return (
+            "OR"
+            if kind == OR
+            else "SAND"
+            if model.extras.get(node, {}).get("sequential")
+            else "AND"
+        )
+    meaning = kind, model.defends[node] ^ model.defends[-1]
+    return next(word for word, other in OPERATORS.items() if other == meaning)
 
 
-def write(tree: Tree) -> str:
-    check_writable(tree, FORMAT)
-    _warn_of_losses(tree)
-    labels = labels_for(tree, FORMAT, _spelled)
-    words = {meaning: word for word, meaning in OPERATORS.items()}
-    if len(tree) == 1:  # a bare label would not say whose step it is
-        return f"{words[OR, tree._defends[0]]}({labels[0]})\n"
-    lines, pending = [], [(len(tree) - 1, 0, "")]
+def write(model: Model) -> str:
+    check_writable(model, TITLE)
+    sequences = any(extras.get("sequential") for extras in model.extras.values())
+    sand = sequences and not model.steps[DEFENSE]
+    _warn_of_losses(model, sequences and not sand)
+    labels = [
+        label.translate(DISGUISE) + NOT_A_KEYWORD * (label in KEYWORDS)
+        for label in labels_for(model, TITLE, _undisguised)
+    ]
+    if model.size == 1:  # a bare label would not be known as a term
+        return f"{DEFENDERS_TREE * model.defends[-1]}op({labels[0]})\n"
+    lines, pending = [], [(model.size - 1, 0, "", False)]
     while pending:
-        node, depth, comma = pending.pop()
+        node, depth, comma, wrapped = pending.pop()
         indent = " " * min(2 * depth, 40)
-        if node < 0 or tree._types[node] < AND:
+        if node < 0 or model.types[node] < AND:
             lines.append(f"{indent}{')' if node < 0 else labels[node]}{comma}")
             continue
-        lines.append(f"{indent}{words[tree._types[node], tree._defends[node]]}(")
-        pending.append((-1, depth, comma))
+        pending.append((-1, depth, comma, False))
+        if wrapped:  # ADTool gives a node one counter, so a second needs a gate in between
+            lines.append(f"{indent}{'oo' if model.defends[node] ^ model.defends[-1] else 'op'}(")
+            pending.append((node, depth + 1, "", False))
+            continue
+        lines.append(f"{indent}{_operator(model, node, sand)}(")
         pending += [
-            (child, depth + 1, "," * (i > 0))
-            for i, child in enumerate(reversed(tree._children_of(node)))
+            (
+                child,
+                depth + 1,
+                "," * (i > 0),
+                i > 0 and model.types[node] == model.types[child] == INH,
+            )
+            for i, child in enumerate(reversed(model.children_of(node)))
         ]
-    return "\n".join(lines) + "\n"
+    return DEFENDERS_TREE * model.defends[-1] + "\n".join(lines) + "\n"
+
+
+FORMAT = Format(
+    "term",
+    TITLE,
+    ("txt",),
+    lambda source: bool(OPENING.match(source.head)),
+    read,
+    write,
+    ("proponent",),
+)

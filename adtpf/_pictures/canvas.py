@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from .._errors import require
-from .style import FAINT, INK, MUTED
+from .._records.errors import require
+from .._text.style import FAINT, INK, MUTED
 
 
 def new_axes(width: float, height: float) -> Any:

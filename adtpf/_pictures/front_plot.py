@@ -8,10 +8,12 @@ import textwrap
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from .._errors import ModelError, quote, require
-from .._front import Front, Pair, Point
+from .._records.errors import ModelError, require
+from .._records.point import Point
+from .._records.result import Pair, Result
+from .._text.style import INK, MUTED, SERIES, shortened, spread_out
 from .canvas import add_legend, dress, new_axes, text_measure
-from .style import INK, MUTED, SERIES, shortened, spread_out
+from .fonts import cover_characters
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,17 +26,17 @@ LABEL_SIZE = 8.0
 DASHES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)))
 
 
-def drawn_pairs(front: Front, most: int = MOST_DRAWN) -> list[Pair]:
+def drawn_pairs(front: Result, most: int = MOST_DRAWN) -> list[Pair]:
     return [
         (point.defender, point.attacker)
-        for point in map(front.__getitem__, spread_out(len(front), most))
+        for point in map(front.points.__getitem__, spread_out(front.size, most))
     ]
 
 
 class Frame:
     """The ranges of a plot, with a line above all finite values for "no attack left"."""
 
-    def __init__(self, front: Front, staircases: Iterable[list[Pair]]) -> None:
+    def __init__(self, front: Result, staircases: Iterable[list[Pair]]) -> None:
         self.front = front
         try:
             pairs = [
@@ -164,7 +166,7 @@ def _overlap(a: Rectangle, b: Rectangle) -> bool:
     return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
 
 
-def _label_steps(ax: Any, frame: Frame, front: Front, pairs: list[Pair]) -> None:
+def _label_steps(ax: Any, frame: Frame, front: Result, pairs: list[Pair]) -> None:
     """Label the highest steps first, each where it touches neither the line nor another label."""
     ax.figure.draw_without_rendering()
     measure, scale = text_measure(), 72 / ax.figure.dpi
@@ -176,14 +178,14 @@ def _label_steps(ax: Any, frame: Frame, front: Front, pairs: list[Pair]) -> None
             (x0 - 1, y0 - 1, x1 + 1, y0 + 1),
             (x1 - 1, min(y0, y1) - 1, x1 + 1, max(y0, y1) + 1),
         ]
-    indices = spread_out(len(front), MOST_DRAWN)
+    indices = spread_out(front.size, MOST_DRAWN)
     rises = sorted(
         range(len(pairs)), key=lambda i: -abs(corners[i][1] - corners[i - 1][1]) if i else -math.inf
     )
-    every = len(front) <= MOST_LABELLED
+    every = front.size <= MOST_LABELLED
     for i in rises if every else rises[:LANDMARKS]:
-        point = front[indices[i]]
-        lines = purchase_text(front[indices[i] - 1] if i and every else None, point)
+        point = front.points[indices[i]]
+        lines = purchase_text(front.points[indices[i] - 1] if i and every else None, point)
         width, height = (
             max(measure(line, LABEL_SIZE) for line in lines) + 2,
             1.25 * LABEL_SIZE * len(lines) + 1,
@@ -233,7 +235,7 @@ def _label_steps(ax: Any, frame: Frame, front: Front, pairs: list[Pair]) -> None
 
 
 def _draw(
-    fronts: Mapping[str, Front], ax: Any, legend: bool
+    fronts: Mapping[str, Result], ax: Any, legend: bool
 ) -> tuple[Any, Frame, list[list[Pair]]]:
     found = [drawn_pairs(front) for front in fronts.values()]
     bounds = [[] if front.exact else front.bound for front in fronts.values()]
@@ -256,39 +258,19 @@ def _draw(
             names,
             loc="upper right" if frame.front.attacker._is_probability else "lower right",
         )
+    cover_characters(ax)
     return ax, frame, found
 
 
-def plot_front(front: Front, ax: Any, labels: bool) -> Axes:
+def plot_front(front: Result, ax: Any, labels: bool) -> Axes:
     ax, frame, (pairs,) = _draw({"front" if front.exact else "points found": front}, ax, False)
     if labels and pairs:
         _label_steps(ax, frame, front, pairs)
+        cover_characters(ax)
     axes: Axes = ax
     return axes
 
 
-def plot_fronts(fronts: Mapping[str, Front], *, ax: Axes | None = None) -> Axes:
-    """Draw several fronts in one plot with matplotlib, and return the axes.
-
-    Parameters
-    ----------
-    fronts
-        Each under the name that the legend gives it. The axes are named after the first.
-    ax
-        The axes to draw on. By default, a new figure.
-
-    Examples
-    --------
-    >>> import adtpf
-    >>> tree = adtpf.examples.money_theft()
-    >>> trees = {"shared": tree, "unshared": tree.unshared()}
-    >>> ax = plot_fronts({name: adtpf.pareto_front(model) for name, model in trees.items()})
-    """
-    if (
-        not isinstance(fronts, Mapping)
-        or not fronts
-        or not all(isinstance(f, Front) for f in fronts.values())
-    ):
-        raise ModelError(f"plot_fronts takes a dict of fronts by name, not {quote(fronts)}.")
+def plot_fronts(fronts: Mapping[str, Result], ax: Any) -> Axes:
     axes: Axes = _draw(fronts, ax, True)[0]
     return axes

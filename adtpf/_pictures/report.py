@@ -2,47 +2,25 @@
 
 from __future__ import annotations
 
+import base64
+import hashlib
+import json
 import os
+from html import escape
+from string import Template
 from typing import Any
 
-from .._errors import LimitError, ModelError, quote
-from .._formats.files import File, write_content
-from .._front import Front, Point
-from .._solve import pareto_front
-from .._tree import Tree
-from .style import shortened, spread_out, value_text
+from .._records.model import Model
+from .._records.point import Point
+from .._records.result import Result
+from .._text.style import shortened, spread_out, value_text
+from .front_table import headings, names_text, summary
+from .scene import emphasis, lit_nodes, make_scene, on_path
+from .svg import staircase_svg, tree_svg
+from .tables import html_table
 
 MOST_POINTS = 1000
 MOST_WORK = 5_000_000  # points times nodes: each point costs a few walks of the model
-
-
-def report(front: Front | Tree, target: File, *, title: str | None = None) -> None:
-    """Write a page on which a slider moves along the front, for someone who has no Python.
-
-    Parameters
-    ----------
-    front
-        A front, or a tree to solve by cost.
-    target
-        A path or a file object.
-    title
-        By default, the name of the root.
-
-    Examples
-    --------
-    >>> import adtpf, io
-    >>> page = io.StringIO()
-    >>> report(adtpf.pareto_front(adtpf.examples.money_theft()), page)
-    >>> "Steal from account" in page.getvalue()
-    True
-    """
-    if isinstance(front, Tree):
-        front = pareto_front(front)
-    if not isinstance(front, Front):
-        raise ModelError(f"report takes a Front or a Tree, not {quote(front)}.")
-    if not len(front):
-        raise LimitError("the run ended before it found a point, so there is nothing to report.")
-    write_content(target, _page(front, title))
 
 
 def _asset(name: str) -> str:
@@ -51,20 +29,18 @@ def _asset(name: str) -> str:
 
 
 def _point_data(
-    tree: Tree, boxes: list[Any], point: Point, spot: tuple[float, float]
+    model: Model, boxes: list[Any], point: Point, spot: tuple[float, float]
 ) -> dict[str, Any]:
-    from .scene import emphasis, lit_nodes, on_path
-
-    path, defended = lit_nodes(tree, point)
+    path, defended = lit_nodes(model, point)
     links = [(box, link) for box in boxes for link in box.links]
     return {
         "budget": float(point.defender),
         "defender": value_text(point.defender),
         "attacker": value_text(point.attacker),
-        "defenses": [tree._number(name) for name in point.defenses],
+        "defenses": [model.number(name) for name in point.defenses],
         "attacks": None
         if point.attacks is None
-        else [tree._number(name) for name in point.attacks],
+        else [model.number(name) for name in point.attacks],
         "boxes": {
             i: state for i, box in enumerate(boxes) if (state := emphasis(box, path, defended))
         },
@@ -73,34 +49,24 @@ def _point_data(
     }
 
 
-def _step_data(front: Front, step: int) -> tuple[str, str]:
-    tree = front.tree
-    attribute = (front.attacker, front.defender)[tree._types[step]].attribute
-    return tree._label(step) or tree._names[step], value_text(
-        (tree._values[step] or {}).get(attribute, "")
+def _step_data(front: Result, step: int) -> tuple[str, str]:
+    model = front.model
+    attribute = (front.attacker, front.defender)[model.types[step]].attribute
+    return model.label(step) or model.names[step], value_text(
+        (model.values[step] or {}).get(attribute, "")
     )
 
 
-def _page(front: Front, title: str | None) -> str:
-    import base64
-    import hashlib
-    import json
-    from html import escape
-    from string import Template
-
-    from .._formats.fronts import headings, names_text, summary
-    from .._formats.tables import html_table
-    from .scene import make_scene
-    from .svg import staircase_svg, tree_svg
-
-    tree = front.tree
+def report_page(front: Result, title: str | None) -> str:
+    model = front.model
     points = [
-        front[i] for i in spread_out(len(front), max(10, min(MOST_POINTS, MOST_WORK // len(tree))))
+        front.points[i]
+        for i in spread_out(front.size, max(10, min(MOST_POINTS, MOST_WORK // model.size)))
     ]
-    boxes = make_scene(tree, (front.attacker, front.defender))
+    boxes = make_scene(model, (front.attacker, front.defender))
     chart, spots = staircase_svg(front, [(point.defender, point.attacker) for point in points])
     entries = [
-        _point_data(tree, boxes, point, spot) for point, spot in zip(points, spots, strict=True)
+        _point_data(model, boxes, point, spot) for point, spot in zip(points, spots, strict=True)
     ]
     steps = {step for entry in entries for step in entry["defenses"] + (entry["attacks"] or [])}
     data = {
@@ -119,12 +85,12 @@ def _page(front: Front, title: str | None) -> str:
     ]
     notes = [summary(front)]
     notes += [f"This page shows {len(points):,} of them, evenly spread."] * (
-        len(points) < len(front)
+        len(points) < front.size
     )
-    notes += [f"Already in place: {names_text(front._deployed, 30)}."] * bool(front._deployed)
+    notes += [f"Already in place: {names_text(front.deployed, 30)}."] * bool(front.deployed)
     script = _asset("report.js")
     return Template(_asset("report.html")).substitute(
-        title=escape(shortened(title or tree._label(boxes[0].node) or tree.root, 200)),
+        title=escape(shortened(title or model.label(boxes[0].node) or model.root, 200)),
         notes=escape(" ".join(notes)),
         attacker=escape(front.attacker._caption),
         defender=escape(front.defender._caption),

@@ -6,12 +6,12 @@ import textwrap
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from .._draft import AND, ATTACK, DEFENSE, INH, OR
-from .._errors import plural
-from .._front import Point
-from .._semiring import Semiring
-from .._tree import Tree
-from .style import shortened, value_text
+from .._records.draft import AND, ATTACK, DEFENSE, INH, OR
+from .._records.errors import plural
+from .._records.model import Model
+from .._records.point import Point, in_place
+from .._records.semiring import Semiring
+from .._text.style import shortened, value_text
 
 MOST_BOXES = 90
 MOST_ACROSS = 44
@@ -40,28 +40,28 @@ class Box:
         self.x = self.y = self.width = self.height = self.aside_width = 0.0
 
 
-def lit_nodes(tree: Tree, point: Point) -> tuple[set[int], set[int]]:
+def lit_nodes(model: Model, point: Point) -> tuple[set[int], set[int]]:
     """Return the nodes on the attacker's path, and those at or above a defense in place."""
-    bought = {tree._step(name, (DEFENSE,)) for name in point._in_place}
-    taken = {tree._step(name, (ATTACK,)) for name in point.attacks or ()}
-    wins, attacked, defended = bytearray(len(tree)), set(taken), set(bought)
-    for node, kind in enumerate(tree._types):
+    bought = {model.step(name, (DEFENSE,)) for name in in_place(point)}
+    taken = {model.step(name, (ATTACK,)) for name in point.attacks or ()}
+    wins, attacked, defended = bytearray(model.size), set(taken), set(bought)
+    for node, kind in enumerate(model.types):
         if kind < AND:
             wins[node] = node in taken if kind == ATTACK else node not in bought
             continue
-        children = tree._children_of(node)
-        wins[node] = (all if (kind == OR) == tree._defends[node] else any)(
+        children = model.children_of(node)
+        wins[node] = (all if (kind == OR) == model.defends[node] else any)(
             map(wins.__getitem__, children)
         )
         if wins[node] and not attacked.isdisjoint(children):
             attacked.add(node)
         if not defended.isdisjoint(children):
             defended.add(node)
-    path, pending = set(), [len(tree) - 1]
+    path, pending = set(), [model.size - 1]
     while pending:
         if (node := pending.pop()) in attacked and node not in path:
             path.add(node)
-            pending += tree._children_of(node)
+            pending += model.children_of(node)
     return path, defended
 
 
@@ -84,30 +84,30 @@ def on_path(box: Box, link: Link, path: set[int]) -> bool:
 
 
 class _Builder:
-    def __init__(self, tree: Tree, first: Iterable[int]) -> None:
+    def __init__(self, model: Model, first: Iterable[int]) -> None:
         from collections import Counter
 
-        self.tree, self.first = tree, set(first)
-        self.uses = Counter(tree._children) if len(tree._children) >= len(tree) else Counter[int]()
+        self.model, self.first = model, set(first)
+        self.uses = Counter(model.children) if len(model.children) >= model.size else Counter[int]()
         self.boxes: dict[int, Box] = {}
         self.edges: dict[int, list[tuple[int, bool]]] = {}
         self.extras: list[Box] = []
 
     def box(self, top: int) -> Box:
         if top not in self.boxes:
-            tree, node, counters = self.tree, top, list[int]()
+            model, node, counters = self.model, top, list[int]()
             while (
-                tree._types[node] == INH and not tree._label(node) and len(counters) < MOST_CHILDREN
+                model.types[node] == INH and not model.label(node) and len(counters) < MOST_CHILDREN
             ):
-                inhibited, trigger = tree._children_of(node)
+                inhibited, trigger = model.children_of(node)
                 if self.uses[inhibited] > 1:
                     break
                 node, counters = inhibited, [trigger, *counters]
-            own = list(dict.fromkeys(tree._children_of(node)))
-            if tree._types[node] == INH:
+            own = list(dict.fromkeys(model.children_of(node)))
+            if model.types[node] == INH:
                 counters.insert(0, own.pop())
-            box = self.boxes[top] = Box(top, node, tree._defends[top])
-            box.is_step, box.is_and = tree._types[node] < AND, tree._types[node] == AND
+            box = self.boxes[top] = Box(top, node, model.defends[top])
+            box.is_step, box.is_and = model.types[node] < AND, model.types[node] == AND
             self.edges[top] = [(child, False) for child in own] + [
                 (child, True) for child in counters
             ]
@@ -148,15 +148,15 @@ class _Builder:
 
     def build(self, depth: int | None) -> list[Box]:
         """Unfold whole levels while they fit, and then whatever still does, highlighted nodes first."""
-        self.box(len(self.tree) - 1)
-        widest = MOST_ACROSS if len(self.tree) <= 1.5 * MOST_BOXES else MOST_CHILDREN
+        self.box(self.model.size - 1)
+        widest = MOST_ACROSS if self.model.size <= 1.5 * MOST_BOXES else MOST_CHILDREN
         for level in range(MOST_LEVELS if depth is None else depth):
             if not (folded := [box for box in self.boxes.values() if box.hidden]):
                 break
             whole = not self.first or not level or widest == MOST_ACROSS  # or the path comes first
             if depth is not None or (whole and self.fits(self.growth(folded, widest), len(folded))):
                 for box in folded:
-                    self.unfold(box, widest if depth is None else len(self.tree))
+                    self.unfold(box, widest if depth is None else self.model.size)
                 continue
             most = MOST_CHILDREN if not level else 4
             wanted = (
@@ -179,21 +179,21 @@ def wrapped(text: str) -> list[str]:
 
 
 def make_scene(
-    tree: Tree,
+    model: Model,
     semirings: tuple[Semiring, Semiring],
     depth: int | None = None,
     first: Iterable[int] = (),
     aside: Callable[[int], list[str]] | None = None,
 ) -> list[Box]:
     """Return the boxes, each before its children. The nodes in `first` are the last to be folded."""
-    boxes = _Builder(tree, first).build(depth)
+    boxes = _Builder(model, first).build(depth)
     for box in boxes:
         for link in box.links:
             link.child.level = max(link.child.level, box.level + 1)
         if box.node < 0:
             continue
-        box.lines = wrapped(tree._label(box.node))
-        value = (tree._values[box.node] or {}).get(semirings[box.actor].attribute)
+        box.lines = wrapped(model.label(box.node))
+        value = (model.values[box.node] or {}).get(semirings[box.actor].attribute)
         if value is not None:
             box.notes.append(shortened(value_text(value, digits=6), 16))
         if box.hidden:

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from html import escape
 
-from .._front import Front, Pair
+from .._records.result import Pair, Result
 from . import layout
 from .front_plot import Frame, tick_text
 from .scene import Box
@@ -76,7 +76,7 @@ def _ticks(low: float, high: float) -> list[float]:
     return [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def staircase_svg(front: Front, pairs: list[Pair]) -> tuple[str, list[layout.XY]]:
+def staircase_svg(front: Result, pairs: list[Pair]) -> tuple[str, list[layout.XY]]:
     """Return the chart, and where each point is on it."""
     frame = Frame(front, [pairs])
 

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from .._errors import ModelError, quote, require
-from .._front import Point
-from .._semiring import Semiring, as_semiring
-from .._studies.generate import whole_number
-from .._studies.parts import node_fronts
-from .._tree import Tree
+from .._records.arguments import whole_number
+from .._records.errors import ModelError, quote, require
+from .._records.model import Model
+from .._records.point import Point
+from .._records.result import Result
+from .._records.semiring import Semiring, as_semiring
+from .._text.style import COLORS, DIMMED, FAINT, INK, MUTED, SERIES, TINTS, shortened, value_text
 from . import layout
 from .canvas import lone_figure, new_axes, text_measure
+from .fonts import cover_characters
 from .scene import Box, emphasis, lit_nodes, make_scene, on_path
-from .style import COLORS, DIMMED, FAINT, INK, MUTED, SERIES, TINTS, shortened, value_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -127,9 +129,9 @@ def _front_lines(pairs: list[tuple[Any, Any]]) -> list[str]:
 
 
 def plot_tree(
-    tree: Tree,
+    model: Model,
     point: Point | None,
-    fronts: bool,
+    solved: Mapping[str, Result] | None,
     ax: Any,
     depth: int | None,
     attacker: str | Semiring,
@@ -140,14 +142,13 @@ def plot_tree(
     if point is not None and not isinstance(point, Point):
         raise ModelError(f"point must be a Point, such as front.at(budget), not {quote(point)}.")
     measure, semirings = text_measure(), (as_semiring(attacker), as_semiring(defender))
-    path, defended = (set(), set()) if point is None else lit_nodes(tree, point)
-    solved = node_fronts(tree, *semirings) if fronts else None
+    path, defended = (set(), set()) if point is None else lit_nodes(model, point)
     boxes = make_scene(
-        tree,
+        model,
         semirings,
         None if depth is None else whole_number("depth", depth, 0),
         path or defended,
-        (lambda node: _front_lines(solved[tree._names[node]].pairs())) if solved else None,
+        (lambda node: _front_lines(solved[model.names[node]].points.pairs())) if solved else None,
     )
     width, height = layout.lay_out(boxes, measure)
     if ax is None or fit_figure:
@@ -162,13 +163,14 @@ def plot_tree(
         _draw_box(ax, box, state, point is not None and not state)
     ax.set(xlim=(0, width), ylim=(height, 0), aspect="equal")
     ax.set_axis_off()
+    cover_characters(ax)
     axes: Axes = ax
     return axes
 
 
-def tree_png(tree: Tree) -> tuple[bytes, dict[str, int]]:
+def tree_png(model: Model) -> tuple[bytes, dict[str, int]]:
     figure, file = lone_figure(), io.BytesIO()
-    plot_tree(tree, None, False, figure.subplots(), None, "cost", "cost", fit_figure=True)
+    plot_tree(model, None, None, figure.subplots(), None, "cost", "cost", fit_figure=True)
     width = figure.get_figwidth()
     figure.savefig(file, format="png", dpi=min(128, max(2000 / width, 72)), facecolor="white")
     return file.getvalue(), {"width": round(width * 96)}

@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
+from .._records.result import Result
+from .._text.style import COLORS, SERIES, shortened, value_text
 from .canvas import add_legend, dress, new_axes
+from .fonts import cover_characters
 from .front_plot import Frame, draw_staircase, drawn_pairs, shade_between
-from .style import COLORS, SERIES, shortened, value_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .._studies.uncertainty import Uncertainty
 
 BUDGETS = 240
 MOST_BARS = 25
 
 
-def plot_band(study: Uncertainty, ax: Any) -> Axes:
-    best, nominal, worst = map(drawn_pairs, (study.best, study.nominal, study.worst))
-    frame = Frame(study.nominal, [best, nominal, worst])
+def plot_band(
+    at_best: Result,
+    as_given: Result,
+    at_worst: Result,
+    band: Callable[[Any, Iterable[float]], tuple[Any, ...]],
+    samples: int,
+    ax: Any,
+) -> Axes:
+    best, nominal, worst = map(drawn_pairs, (at_best, as_given, at_worst))
+    frame = Frame(as_given, [best, nominal, worst])
     budgets = [
         max(frame.start + (frame.end - frame.start) * i / BUDGETS, 0) for i in range(BUDGETS)
     ]
     low, high = (
         list(zip(budgets, values, strict=True))
-        for values in zip(*(study.band(b, (5, 95)) for b in budgets), strict=True)
+        for values in zip(*(band(b, (5, 95)) for b in budgets), strict=True)
     )
     axes: Axes = ax or new_axes(7.5, 4.6)
     handles = [
@@ -35,7 +43,7 @@ def plot_band(study: Uncertainty, ax: Any) -> Axes:
         draw_staircase(axes, frame, worst, COLORS[0], (0, (1.5, 1.5)), marked=False),
     ]
     frame.apply(axes)
-    names = ["best case", "as given", f"middle 90% of {study.samples:,} samples", "worst case"]
+    names = ["best case", "as given", f"middle 90% of {samples:,} samples", "worst case"]
     add_legend(
         axes,
         handles,
@@ -45,11 +53,12 @@ def plot_band(study: Uncertainty, ax: Any) -> Axes:
         ncols=4,
         columnspacing=1.2,
     )
+    cover_characters(axes)
     return axes
 
 
-def plot_frequency(study: Uncertainty, budget: Any, ax: Any) -> Axes:
-    shares = list(study.frequency(budget).items())[:MOST_BARS]
+def plot_frequency(frequency: dict[str, float], budget: Any, ax: Any) -> Axes:
+    shares = list(frequency.items())[:MOST_BARS]
     axes: Axes = ax or new_axes(7.5, 1 + 0.27 * max(len(shares), 2))
     bars = axes.barh(
         range(len(shares)), [100 * share for _, share in shares], 0.62, color=COLORS[1]
@@ -64,4 +73,5 @@ def plot_frequency(study: Uncertainty, budget: Any, ax: Any) -> Axes:
     )
     axes.set(xlim=(0, 108), ylim=(max(len(shares), 1) - 0.4, -0.6))
     axes.grid(False, axis="y")
+    cover_characters(axes)
     return axes

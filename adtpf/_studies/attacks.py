@@ -3,44 +3,41 @@
 from __future__ import annotations
 
 import heapq
-import math
-import time
 from collections.abc import Iterator
 from itertools import count, islice
 from typing import Any, NamedTuple
 
 from .._core import IMPOSSIBLE
-from .._draft import AND, ATTACK, DEFENSE, OR
-from .._errors import ModelError, TimeLimitError, quote
-from .._front import Point
-from .._problem import BARRED, TAKEN, Names, Problem, find_steps
-from .._semiring import Semiring, as_semiring
-from .._solve import amount
-from .._tree import Tree, check_tree
+from .._records.draft import AND, ATTACK, DEFENSE, OR
+from .._records.model import Model
+from .._records.point import Point
+from .._records.semiring import Semiring, as_semiring
+from .._solving.problem import BARRED, TAKEN, Names, Problem, find_steps
+from .._solving.solve import Deadline
 
 
-class _Attacker:
+class Attacker:
     """A model whose defenses are all settled."""
 
     def __init__(
         self,
-        tree: Tree,
+        model: Model,
         defenses: Names,
         attacker: str | Semiring,
         defender: str | Semiring,
         timeout: float | None,
     ) -> None:
-        check_tree(tree)
-        self.tree, self.deadline = tree, time.monotonic() + amount("timeout", timeout, math.inf, 0)
-        self.bought = sorted(set(find_steps(tree, defenses, (DEFENSE,), "defenses")))
+        self.model, self.deadline = model, Deadline("the search for the best attack", timeout)
+        self.bought = sorted(set(find_steps(model, defenses, (DEFENSE,), "defenses")))
         attribute = as_semiring(defender).attribute
-        priced = all(attribute in (tree._values[step] or ()) for step in self.bought)
-        states = bytearray(len(tree))
-        for step in tree._steps[DEFENSE]:
+        priced = all(attribute in (model.values[step] or ()) for step in self.bought)
+        states = bytearray(model.size)
+        for step in model.steps[DEFENSE]:
             states[step] = BARRED
         for step in self.bought:
             states[step] = 0 if priced else TAKEN
-        self.problem = Problem(tree, attacker, defender, states)
+        self.problem = Problem(model, attacker, defender, states)
+        self.problem.warn_of_unread_values()
         self.spent = (
             self.problem.scales[DEFENSE].decode(self.problem.total(DEFENSE, self.bought))
             if priced
@@ -51,73 +48,22 @@ class _Attacker:
         self.states = bytes(states)
 
     def reply(self, states: bytes) -> tuple[int, list[int] | None]:
-        if (left := self.deadline - time.monotonic()) < 0:
-            raise TimeLimitError("the search for the best attack ran out of time.")
-        return self.problem.reply((), states, left)
+        return self.problem.reply((), states, self.deadline.left())
+
+    def best(self) -> Point:
+        return self.point(*self.reply(self.states))
 
     def point(self, code: int, steps: list[int] | None) -> Point:
-        attacks = None if steps is None else self.tree._names_of(steps)
+        attacks = None if steps is None else self.model.names_of(steps)
         return Point(
             self.spent,
             self.problem.scales[ATTACK].decode(code),
-            self.tree._names_of(self.bought),
+            self.model.names_of(self.bought),
             attacks,
         )
 
 
-def best_attack(
-    tree: Tree,
-    defenses: Names = (),
-    attacker: str | Semiring = "cost",
-    defender: str | Semiring = "cost",
-    *,
-    timeout: float | None = None,
-) -> Point:
-    """Return the attacker's best reply to these defenses.
-
-    Parameters
-    ----------
-    tree, attacker, defender
-        As for `pareto_front`. The point's ``defender`` is None if a defense has no value.
-    defenses
-        The names of the defenses in place.
-    timeout
-        Seconds, after which it raises `TimeLimitError`.
-
-    Examples
-    --------
-    >>> import adtpf
-    >>> point = best_attack(adtpf.examples.money_theft(), defenses=["SMS authentication"])
-    >>> point.attacker, point.attacks
-    (90, ('Eavesdrop', 'Steal card', 'Withdraw cash'))
-    """
-    side = _Attacker(tree, defenses, attacker, defender, timeout)
-    return side.point(*side.reply(side.states))
-
-
-def best_attacks(
-    tree: Tree,
-    k: int,
-    defenses: Names = (),
-    attacker: str | Semiring = "cost",
-    defender: str | Semiring = "cost",
-    *,
-    timeout: float | None = None,
-) -> list[Point]:
-    """Return the `k` best minimal attacks, best first, or all of them if there are fewer.
-
-    An attack is minimal if it fails without any one of its steps. The other parameters are those
-    of `best_attack`.
-
-    Examples
-    --------
-    >>> import adtpf
-    >>> [point.attacker for point in best_attacks(adtpf.examples.money_theft(), 4)]
-    [80, 90, 170, 250]
-    """
-    if isinstance(k, bool) or not hasattr(k, "__index__") or k < 0:
-        raise ModelError(f"k must be a whole number, 0 or more, not {quote(k)}.")
-    side = _Attacker(tree, defenses, attacker, defender, timeout)
+def best_attacks(side: Attacker, k: int) -> list[Point]:
     return [side.point(*found) for found in islice(_Ranking(side).attacks(), min(k, 1 << 62))]
 
 
@@ -137,30 +83,30 @@ class _Ranking:
     they all fail, or the step could be dropped.
     """
 
-    def __init__(self, side: _Attacker) -> None:
-        self.side, self.tree = side, side.tree
-        self.parents = side.tree._parents()
+    def __init__(self, side: Attacker) -> None:
+        self.side, self.model = side, side.model
+        self.parents = side.model.parents()
         self.rivals: dict[int, list[int]] = {}
 
     def rivals_of(self, step: int) -> list[int]:
         if step in self.rivals:
             return self.rivals[step]
-        tree, above, pending = self.tree, {step}, [step]
+        model, above, pending = self.model, {step}, [step]
         while pending:
             fresh = [parent for parent in self.parents[pending.pop()] if parent not in above]
             above.update(fresh)
             pending += fresh
         rivals = self.rivals[step] = []
-        ways = {len(tree) - 1}
-        while len(ways) == 1 and tree._types[node := ways.pop()] >= AND:
-            ways = above.intersection(tree._children_of(node))
-            if (tree._types[node] == OR) != tree._defends[
+        ways = {model.size - 1}
+        while len(ways) == 1 and model.types[node := ways.pop()] >= AND:
+            ways = above.intersection(model.children_of(node))
+            if (model.types[node] == OR) != model.defends[
                 node
             ]:  # any child wins it for the attacker
                 rivals += [
                     c
-                    for c in tree._children_of(node)
-                    if c not in ways and tree._types[c] != DEFENSE
+                    for c in model.children_of(node)
+                    if c not in ways and model.types[c] != DEFENSE
                 ]
         return rivals
 
@@ -186,7 +132,7 @@ class _Ranking:
 
     def minimal_part(self, steps: list[int]) -> tuple[int, ...]:
         states = bytearray(self.side.states)
-        for step in self.tree._steps[ATTACK]:
+        for step in self.model.steps[ATTACK]:
             states[step] = BARRED
         for step in steps:
             states[step] = TAKEN

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from .._builders import plain
-from .._draft import AND, ATTACK, DEFENSE, INH, MOST_NODES, OR, TYPES, Draft, paused_collector
-from .._errors import ModelError, quote
-from .._tree import Tree
-
-
-def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
-    value = plain(value)
-    if type(value) is not int or value < least or (most is not None and value > most):
-        limits = f"{least} or more" if most is None else f"from {least} to {most:,}"
-        raise ModelError(f"{name} must be a whole number, {limits}, not {quote(value)}.")
-    return value
+from .._records.arguments import plain, whole_number
+from .._records.draft import (
+    AND,
+    ATTACK,
+    DEFENSE,
+    INH,
+    MOST_NODES,
+    OR,
+    TYPES,
+    Draft,
+    paused_collector,
+)
+from .._records.errors import ModelError, quote
+from .._records.model import Model, checked_model
 
 
 def _share(name: str, value: Any) -> float:
@@ -85,47 +87,18 @@ class _Grower:
                 self.add_child(gate, side, may_share=position > 0)
 
 
-def random_tree(
+def random_model(
     nodes: int,
-    seed: int | None = None,
-    sharing: float = 0.0,
+    seed: int | None,
+    sharing: float,
     *,
-    children: tuple[int, int] = (2, 4),
-    conjunctions: float = 0.5,
-    counters: float = 0.2,
-    max_value: int = 100_000,
-    attributes: Iterable[str] = ("cost",),
-    root: str = "attack",
-) -> Tree:
-    """Return a random model with exactly this many nodes.
-
-    Parameters
-    ----------
-    nodes
-        Steps and gates together. A shared node counts once.
-    seed
-        The same seed and parameters give the same model.
-    sharing
-        The chance that a child, other than a gate's first, is a node that exists already.
-    children
-        The fewest and the most for an AND or an OR. One gate may have fewer, if the size needs it.
-    conjunctions
-        The chance that such a gate is an AND.
-    counters
-        The chance that a gate is an INH.
-    max_value
-        Values are whole numbers from 1 to this. Probabilities are hundredths.
-    attributes
-        The values that each step gets.
-    root
-        "attack" or "defense": whose the root is.
-
-    Examples
-    --------
-    >>> tree = random_tree(100, seed=1, sharing=0.2)
-    >>> len(tree), bool(tree.shared)
-    (100, True)
-    """
+    children: tuple[int, int],
+    conjunctions: float,
+    counters: float,
+    max_value: int,
+    attributes: Iterable[str],
+    root: str,
+) -> Model:
     if root not in TYPES[:2]:
         raise ModelError(f'root must be "attack" or "defense", not {quote(root)}.')
     if not isinstance(children, tuple | list) or len(children) != 2:
@@ -162,4 +135,4 @@ def random_tree(
                 }
                 draft.add(f"{'ad'[kind]}{node}", kind, [], values)
         draft.root = 0
-        return Tree._from_draft(draft)
+        return checked_model(draft)

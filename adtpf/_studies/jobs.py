@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from typing import Any
 
-from .. import _machine
-from .._errors import Error, ModelError, quote
-from .._progress import QUIET_SECONDS, Progress, has_audience, open_bar
+from .._records.errors import Error, ModelError, quote
+from .._solving import machine
+from .._solving.progress import QUIET_SECONDS, Progress, has_audience, open_bar
 
 MOST_IN_FLIGHT = 256
 
@@ -29,7 +29,7 @@ def _own_executor(stack: ExitStack) -> Any:
 
     cancelled = threading.Event()
     executor = ThreadPoolExecutor(
-        _machine.defaults()[1], "adtpf", setattr, (_local, "cancelled", cancelled)
+        machine.defaults()[1], "adtpf", setattr, (_local, "cancelled", cancelled)
     )
     stack.callback(executor.shutdown, wait=False, cancel_futures=True)
     stack.callback(cancelled.set)
@@ -73,8 +73,12 @@ def run_jobs(
     total: int | None,
     executor: Any,
     progress: bool | None,
+    raises: bool = False,
 ) -> list[Any]:
-    """Return each job's result, or the exception that it ended with, in the order of the jobs."""
+    """Return each job's result, or the exception that it ended with, in the order of the jobs.
+
+    With `raises`, the first exception ends them all.
+    """
     results: dict[int, Any] = {}
     with ExitStack() as stack:
         if executor is None:
@@ -87,6 +91,8 @@ def run_jobs(
             )
         bar, start = None, time.monotonic()
         for index, result in _finished(function, jobs, executor, stack):
+            if raises and isinstance(result, BaseException):
+                raise result
             results[index] = result
             due = progress or (
                 progress is None and time.monotonic() - start > QUIET_SECONDS and has_audience()

@@ -1,177 +1,49 @@
-"""Many models or settings, solved into one table."""
+"""One case of a sweep, as it runs on a worker."""
 
 from __future__ import annotations
 
-import os
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sized
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from .._errors import ModelError, TimeLimitError, listing, quote, require
-from .._formats import load
-from .._semiring import Semiring
-from .._solve import pareto_front
-from .._tree import Tree
-from .jobs import check_cancelled, run_jobs
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-OPTIONS = (
-    "attacker",
-    "defender",
-    "method",
-    "budget",
-    "deployed",
-    "excluded",
-    "timeout",
-    "memory_limit",
-    "threads",
-    "order",
-)
-CASE_COLUMNS = ["nodes", "status", "points", "gap", "seconds", "error"]
-POINT_COLUMNS = ["defender", "attacker", "defenses", "attacks"]
+from .._records.errors import TimeLimitError
+from .._records.model import Model
+from .._records.point import fields_of
+from .._solving.solve import Question, solve
+from .jobs import check_cancelled
 
 
-class _Case(NamedTuple):
-    model: Any
+class Case(NamedTuple):
+    source: Any
+    model_of: Callable[[Any], Model]
     options: dict[str, Any]
     witnesses: bool
 
 
-def _failed(error: BaseException) -> dict[str, Any]:
+def failed(error: BaseException) -> dict[str, Any]:
     status = "timeout" if isinstance(error, TimeLimitError) else "error"
     return {"status": status, "points": 0, "error": f"{type(error).__name__}: {error}", "front": []}
 
 
-def _solve_case(case: _Case) -> dict[str, Any]:
+def solve_case(case: Case) -> dict[str, Any]:
     row: dict[str, Any] = {}
     start = time.perf_counter()
     try:
-        tree = case.model if isinstance(case.model, Tree) else load(case.model)
-        row["nodes"], start = len(tree), time.perf_counter()
+        model = case.model_of(case.source)
+        row["nodes"], start = model.size, time.perf_counter()
         options: dict[str, Any] = {"threads": 1, "progress": check_cancelled} | case.options
-        front = pareto_front(tree, **options, _quiet=True)
-        cause = front.stats.get("stopped", "")
+        result = solve(model, Question(**options), quiet=True)
         row |= {
             "seconds": time.perf_counter() - start,
-            "points": len(front),
-            "gap": front.gap,
-            "error": cause or None,
+            "points": result.size,
+            "gap": result.gap,
+            "error": result.stats.get("stopped"),
+            "status": result.stats["status"],
         }
-        row["status"] = "ok" if front.exact else "timeout" if "timeout" in cause else "memory"
         return row | {
-            "front": [point._fields() for point in front] if case.witnesses else front.pairs()
+            "front": list(map(fields_of, result.listed()))
+            if case.witnesses
+            else result.points.pairs()
         }
     except Exception as error:
-        return row | _failed(error) | {"seconds": time.perf_counter() - start}
-
-
-def _named(trees: Any) -> Iterable[tuple[Any, Any]]:
-    if isinstance(trees, Mapping):
-        return trees.items()
-    if not isinstance(trees, Iterable):
-        raise ModelError(f"sweep takes trees or paths, not {quote(trees)}.")
-    return (
-        (os.fspath(model) if isinstance(model, str | os.PathLike) else index, model)
-        for index, model in enumerate(trees)
-    )
-
-
-def _setting_columns(setting: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        f"{name}_semiring" if name in POINT_COLUMNS else name: value._caption
-        if isinstance(value, Semiring)
-        else value
-        for name, value in setting.items()
-    }
-
-
-def sweep(
-    trees: Any,
-    executor: Any = None,
-    *,
-    settings: Iterable[Mapping[str, Any]] | None = None,
-    per: str = "case",
-    progress: bool | None = None,
-    **options: Any,
-) -> DataFrame:
-    """Solve each model under each setting, and return a pandas table.
-
-    A case that fails or runs out of time becomes a row that says so, and the rest go on.
-
-    Parameters
-    ----------
-    trees
-        Trees or paths: one, any iterable of them, or a dict of them by name.
-    executor
-        A `concurrent.futures` executor or a Dask client. By default, the local cores.
-    settings
-        Dicts of keywords for `pareto_front`. Each key becomes a column.
-    per
-        "case" gives a row for each solve, with its pairs in the column ``front``. "point" gives a
-        row for each point, with its witness.
-    progress
-        By default a long sweep shows a bar in a terminal or a notebook.
-    **options
-        Keywords for `pareto_front` that hold for every case.
-
-    Returns
-    -------
-    pandas.DataFrame
-        With the columns ``model``, ``nodes``, ``status`` ("ok", "timeout", "memory" or "error"),
-        ``points``, ``gap``, ``seconds`` and ``error``, in the order of the cases.
-
-    Examples
-    --------
-    >>> import adtpf
-    >>> methods = [{"method": "auto"}, {"method": "bottom_up"}]
-    >>> table = sweep({"theft": adtpf.examples.money_theft()}, settings=methods)
-    >>> table[["model", "method", "status", "points"]]
-       model     method status  points
-    0  theft       auto     ok       3
-    1  theft  bottom_up  error       0
-    """
-    pandas = require("pandas", "sweep")
-    variants = [
-        dict(setting)
-        for setting in (
-            [{}] if settings is None else [settings] if isinstance(settings, Mapping) else settings
-        )
-    ]
-    if unknown := [
-        name for setting in (options, *variants) for name in setting if name not in OPTIONS
-    ]:
-        raise ModelError(f"sweep has no option {listing(unknown)}; they are {listing(OPTIONS)}.")
-    if per not in ("case", "point"):
-        raise ModelError(f'per must be "case" or "point", not {quote(per)}.')
-    trees = [trees] if isinstance(trees, Tree | str | os.PathLike) else trees
-    heads: list[dict[str, Any]] = []
-
-    def cases() -> Iterator[_Case]:
-        for name, model in _named(trees):
-            for setting in variants:
-                heads.append({"model": name} | _setting_columns(setting))
-                yield _Case(model, options | setting, per == "point")
-
-    total = len(trees) * len(variants) if isinstance(trees, Sized) else None
-    results = run_jobs(_solve_case, cases(), total, executor, progress)
-    rows = [
-        head | (_failed(r) if isinstance(r, BaseException) else r)
-        for head, r in zip(heads, results, strict=True)
-    ]
-    columns = [
-        "model",
-        *{name: None for setting in variants for name in _setting_columns(setting)},
-        *CASE_COLUMNS,
-    ]
-    if per == "point":
-        rows = [
-            row | dict(zip(POINT_COLUMNS, fields, strict=False))
-            for row in rows
-            for fields in row["front"] or [()]
-        ]
-    table: DataFrame = pandas.DataFrame(
-        rows, columns=columns + (POINT_COLUMNS if per == "point" else ["front"])
-    )
-    return table
+        return row | failed(error) | {"seconds": time.perf_counter() - start}

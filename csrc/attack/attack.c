@@ -11,17 +11,16 @@
  *   otherwise                     the leaf most underpaid is prepaid, and then forbidden
  *
  * This is exponential at worst, and has two ways out. A question that proves slow is also put to a
- * linear relaxation, in turns. And when questions have been slow, the circuit is compiled to a BDD,
+ * second method, in turns. And when questions have been slow, the circuit is compiled to a BDD,
  * if that is small, after which each is one pass over the diagram. */
 #include "attack/attack.h"
 
 #include <string.h>
 
 #include "attack/compiled.h"
-#include "attack/dual.h"
 #include "attack/formula.h"
 
-#define TICKS_BEFORE_DUAL 3000000
+#define TICKS_PER_TURN 3000000
 
 typedef enum { CHILDREN, PARTS, LEAF_OR_NOT } Split;
 
@@ -50,11 +49,13 @@ typedef struct AttackSearch {
   Value *outside;
   VECTOR(Frame) frames;
   Compiled compiled;
+  const SecondOpinion *second;
+  void *asked; /* its state on the question in hand, or NULL */
 } Search;
 
-Attacker attacker_open(Context *context, const Circuit *circuit) {
+Attacker attacker_open(Context *context, const Circuit *circuit, const SecondOpinion *second) {
   Search *search = NEW_ZEROED(context, Search, 1);
-  *search = (Search){.context = context, .circuit = circuit, .unit = 1};
+  *search = (Search){.context = context, .circuit = circuit, .unit = 1, .second = second};
   bench_open(&search->bench, context, circuit->count);
   formula_of(&search->bench, circuit, &search->whole);
   search->outside = NEW(context, Value, (size_t)circuit->count + 1);
@@ -352,16 +353,17 @@ static Frame *frame_at(Search *search, size_t depth) {
   return &search->frames.at[depth];
 }
 
-/* Gives the dual search a turn, and says whether that has settled the question. */
-static bool ask_dual(Search *search, Dual **dual, const Value *prices, uint64_t ticks) {
+/* Gives the second opinion a turn, and says whether that has settled the question. */
+static bool ask_second(Search *search, const Value *prices, uint64_t ticks) {
   Context *context = search->context;
+  const SecondOpinion *second = search->second;
   Frame *top = search->frames.at;
-  if (context->attacker.op != OP_SUM || !enabled(context, TECHNIQUE_DUAL)) return false;
-  if (!*dual) *dual = dual_open(context, search->circuit, prices);
+  if (!second || context->attacker.op != OP_SUM || !enabled(context, TECHNIQUE_DUAL)) return false;
+  if (!search->asked) search->asked = second->open(context, search->circuit, prices);
   Value cutoff = top->best == IMPOSSIBLE ? IMPOSSIBLE : top->best / search->unit;
-  if (!dual_search(context, *dual, cutoff, ticks)) return false;
+  if (!second->search(context, search->asked, cutoff, ticks)) return false;
   top->taken.count = 0;
-  take_answer(search, dual_result(context, *dual, &top->taken));
+  take_answer(search, second->result(context, search->asked, &top->taken));
   return true;
 }
 
@@ -369,16 +371,15 @@ static bool ask_dual(Search *search, Dual **dual, const Value *prices, uint64_t 
 static bool branch_and_bound(Search *search, const Value *prices) {
   Context *context = search->context;
   uint64_t start = context->ticks - search->compiled.work,
-           turn = enabled(context, TECHNIQUE_PATIENCE) ? TICKS_BEFORE_DUAL : 500;
+           turn = enabled(context, TECHNIQUE_PATIENCE) ? TICKS_PER_TURN : 500;
   uint64_t turn_end = context->ticks + turn;
-  Dual *dual = NULL;
   formula_copy(context, &search->frames.at[0].formula, &search->whole);
   size_t depth = plan(search, &search->frames.at[0]);
   while (depth) {
     search->compiled.work = context->ticks - start;
     if (compile_if_due(context, &search->compiled, search->circuit)) return false;
     if (context->ticks > turn_end) {
-      if (ask_dual(search, &dual, prices, turn)) break;
+      if (ask_second(search, prices, turn)) break;
       turn_end = context->ticks + turn;
     }
     Frame *below = frame_at(search, depth), *frame = below - 1;
@@ -444,7 +445,8 @@ Value best_attack(Attacker *attacker, Value cutoff) {
     if (++search->compiled.searches == 4) count_times(&search->bench, &search->whole, true);
     if (search->compiled.values || !branch_and_bound(search, attacker->prices))
       ask_diagram(search, attacker->prices);
-    context_close_child(context);
+    if (search->asked) search->second->close(context, search->asked);
+    search->asked = NULL;
     top = search->frames.at;
     if (top->found) complete(search, attacker, top->chosen);
   }

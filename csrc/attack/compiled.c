@@ -1,6 +1,6 @@
 #include "attack/compiled.h"
 
-#include "engines/bdd.h"
+#include "diagram/order.h"
 
 #define FIRST_TRY 20000000
 #define TICKS_PER_NODE 2000 /* ten times what a node costs, so that failed tries cost little */
@@ -19,7 +19,7 @@ bool compile_if_due(Context *context, Compiled *compiled, const Circuit *circuit
       most < 2 * (size_t)circuit->count)
     return false;
   Indices order = leaves_depth_first(context, circuit);
-  bool built = buddy_build(context, circuit, order, most, &compiled->diagram);
+  bool built = !buddy_build(context, circuit, order, most, &compiled->diagram);
   release(context, order.at);
   if (!built) return false;
   compiled->values = NEW(context, Value, compiled->diagram.count);

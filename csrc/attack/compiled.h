@@ -2,7 +2,7 @@
 #ifndef ADTPF_COMPILED_H
 #define ADTPF_COMPILED_H
 
-#include "engines/buddy.h"
+#include "diagram/buddy.h"
 
 /* All zeros to begin with. */
 typedef struct Compiled {

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-#include "engines/bottom_up.h"
+#include "reduce/bottom_up.h"
 #include "reduce/reduce.h"
 #include "search/search.h"
 

@@ -11,7 +11,8 @@
 
 #include <string.h>
 
-#include "engines/buddy.h"
+#include "diagram/buddy.h"
+#include "diagram/order.h"
 #include "reduce/reduce.h"
 
 static bool is_defense(const Node *leaf) { return leaf->count == 2; }
@@ -151,7 +152,8 @@ Front bdd_front(Context *context, Circuit *circuit, Traces *traces, Value budget
     front.count = front_within(context, front, (Window){budget, IMPOSSIBLE});
   } else {
     Diagram diagram;
-    if (!buddy_build(context, circuit, order, SIZE_MAX, &diagram)) fail(context, STATUS_MEMORY);
+    Status status = buddy_build(context, circuit, order, SIZE_MAX, &diagram);
+    if (status) fail(context, status);
     tally(context, COUNT_BDD_NODES, diagram.count);
     front = evaluate(context, circuit, traces, budget, diagram);
     release(context, diagram.at);

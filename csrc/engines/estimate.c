@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "engines/auto.h"
+#include "search/dual.h"
 
 typedef struct Estimator {
   Context *context;
@@ -79,7 +80,7 @@ static void check_purchases(Estimator *estimator, const Model *model, Front purc
   Context *context = estimator->context;
   Point *options;
   Circuit circuit = circuit_of(context, model, &options);
-  Attacker attacker = attacker_open(context, &circuit);
+  Attacker attacker = attacker_open(context, &circuit, &by_covering);
   uint8_t *bought = NEW(context, uint8_t, circuit.count);
   for (size_t i = 0; i < purchases.count; i++) {
     Point point = {.trace = purchases.at[i].trace};

@@ -27,27 +27,25 @@ void context_open(Context *context, Run *run) {
 }
 
 Context *context_open_child(Context *context) {
-  context_close_child(context);
   Context *child = NEW(context, Context, 1);
   context_open(child, context->run);
-  return context->child = child;
+  child->sibling = context->children;
+  return context->children = child;
 }
 
-void context_close_child(Context *context) {
-  if (!context->child) return;
-  context_close(context->child);
-  release(context, context->child);
-  context->child = NULL;
+void context_close_child(Context *context, Context *child) {
+  Context **link = &context->children;
+  while (*link != child) link = &(*link)->sibling;
+  *link = child->sibling;
+  context_close(child);
+  for (int i = 0; i < COUNTER_COUNT; i++) context->stats.counts[i] += child->stats.counts[i];
+  for (int i = 0; i < ENGINE_COUNT; i++) context->stats.seconds[i] += child->stats.seconds[i];
+  release(context, child);
 }
 
 void context_close(Context *context) {
-  context_close_child(context);
+  while (context->children) context_close_child(context, context->children);
   while (context->blocks.next != &context->blocks) release(context, context->blocks.next + 1);
-}
-
-void stats_add(Stats *to, const Stats *from) {
-  for (int i = 0; i < COUNTER_COUNT; i++) to->counts[i] += from->counts[i];
-  for (int i = 0; i < ENGINE_COUNT; i++) to->seconds[i] += from->seconds[i];
 }
 
 void lap(Context *context, Engine engine, double *start) {

@@ -13,17 +13,16 @@
 
 #include "model/semiring.h"
 
-typedef enum {
-  STATUS_OK,
-  STATUS_TIMEOUT,
-  STATUS_MEMORY,
-  STATUS_TOO_MANY_POINTS,
-  STATUS_INTERRUPTED,
-  STATUS_HOST_FAILED,
-  STATUS_TOO_MANY_STEPS,
-  STATUS_NO_BUDDY,
-  STATUS_NOT_A_TREE,
-} Status;
+// clang-format off
+#define STATUSES(X) \
+  X(STATUS_OK) X(STATUS_TIMEOUT) X(STATUS_MEMORY) X(STATUS_TOO_MANY_POINTS) X(STATUS_INTERRUPTED) \
+  X(STATUS_HOST_FAILED) X(STATUS_TOO_MANY_STEPS) X(STATUS_NO_BUDDY) X(STATUS_BUDDY_IN_USE) \
+  X(STATUS_NOT_A_TREE)
+// clang-format on
+
+#define X(constant) constant,
+typedef enum { STATUSES(X) } Status;
+#undef X
 
 /* Each entry is X(constant, name). "patience" is for tests: without it, a search does at once
  * what it would do only after a long time, so that small models reach that code. */
@@ -94,7 +93,7 @@ struct Context {
   Run *run;
   Semiring attacker, defender;
   Block blocks;
-  Context *child;
+  Context *children, *sibling;
   jmp_buf *escape;
   /* Work done, in units of about a nanosecond. Every choice that depends on effort reads this
    * and never the clock, so a run is the same on any machine and with any number of threads. */
@@ -107,10 +106,9 @@ void run_begin(Run *);
 
 void context_open(Context *, Run *);
 void context_close(Context *);
-/* A context that is closed with this one at the latest. It takes the place of any before it. */
+/* A context that is closed with this one at the latest. Its counters then go to this one. */
 Context *context_open_child(Context *);
-void context_close_child(Context *);
-void stats_add(Stats *to, const Stats *from);
+void context_close_child(Context *, Context *child);
 
 /* Runs `work` and returns STATUS_OK, or the status that it failed with. */
 Status attempt(Context *, void (*work)(Context *, void *), void *argument);

@@ -1,60 +1,11 @@
-/* What every call into the core has in common: its inputs, the GIL, and signals. */
+/* What every call into the core has in common: the GIL, signals, and the way back. */
 #include "python/extension.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define SECONDS_BETWEEN_REPORTS 0.2
-
-static bool read_values(Inputs *inputs, Value *values) {
-  const Tree *tree = &inputs->tree->tree;
-  PyObject *codes[] = {inputs->attacker->codes, inputs->defender->codes};
-  const char *next[2], *end[2];
-  for (int side = 0; side < 2; side++)
-    end[side] = (next[side] = PyBytes_AsString(codes[side])) + PyBytes_Size(codes[side]);
-  for (Index n = 0; n < tree->count; n++) {
-    uint8_t type = tree->types[n], state = inputs->model.states[n];
-    if (state > STATE_BARRED || (type >= NODE_AND && state == STATE_TAKEN)) return false;
-    if (type >= NODE_AND) continue;
-    if ((size_t)(end[type] - next[type]) < sizeof(Value)) return false;
-    memcpy(&values[n], next[type], sizeof(Value));
-    next[type] += sizeof(Value);
-  }
-  return next[0] == end[0] && next[1] == end[1];
-}
-
-bool inputs_open(Inputs *inputs, ModuleState *state, PyObject *tree, PyObject *attacker,
-                 PyObject *defender, PyObject *states) {
-  *inputs = (Inputs){0};
-  if (!Py_IS_TYPE(tree, state->tree) || !Py_IS_TYPE(attacker, state->semiring) ||
-      !Py_IS_TYPE(defender, state->semiring) || !PyBytes_CheckExact(states)) {
-    PyErr_SetString(PyExc_TypeError, "expected a Tree, two Semirings and bytes");
-    return false;
-  }
-  const Tree *shape = &((TreeObject *)tree)->tree;
-  Value *values = calloc(shape->count, sizeof(Value));
-  *inputs = (Inputs){(TreeObject *)Py_NewRef(tree),
-                     (SemiringObject *)Py_NewRef(attacker),
-                     (SemiringObject *)Py_NewRef(defender),
-                     Py_NewRef(states),
-                     {shape, values, (const uint8_t *)PyBytes_AsString(states)}};
-  if (values && (size_t)PyBytes_Size(states) == shape->count && read_values(inputs, values))
-    return true;
-  if (values) PyErr_SetString(PyExc_ValueError, "the values or the states do not fit the tree");
-  else PyErr_NoMemory();
-  inputs_close(inputs);
-  return false;
-}
-
-void inputs_close(Inputs *inputs) {
-  Inputs old = *inputs;
-  *inputs = (Inputs){0};
-  free((void *)old.model.values);
-  Py_XDECREF((PyObject *)old.tree);
-  Py_XDECREF((PyObject *)old.attacker);
-  Py_XDECREF((PyObject *)old.defender);
-  Py_XDECREF(old.states);
-}
 
 PyObject *codes_of(const Front *front) {
   size_t count = front ? front->count : 0;
@@ -77,10 +28,23 @@ static bool report(Call *call, const Run *run) {
   return result;
 }
 
+static void stop_and_stay(void *run) {
+  run_stop(run, STATUS_INTERRUPTED);
+  for (;;) pause();
+}
+
+/* At exit, Python ends a daemon thread that asks for the GIL. This one's helpers are still reading
+ * its stack, so it stops them and waits for the process to end instead. */
+static void take_gil(Run *run, PyThreadState *state) {
+  pthread_cleanup_push(stop_and_stay, run);
+  PyEval_RestoreThread(state);
+  pthread_cleanup_pop(0);
+}
+
 static Status poll_python(Run *run) {
   Call *call = run->host;
   /* A call that keeps the GIL lets other threads have a turn here. */
-  PyEval_RestoreThread(call->released ? call->released : PyEval_SaveThread());
+  take_gil(run, call->released ? call->released : PyEval_SaveThread());
   bool goes_on = !PyErr_CheckSignals() && report(call, run);
   if (call->released) call->released = PyEval_SaveThread();
   return goes_on ? STATUS_OK : STATUS_INTERRUPTED;
@@ -115,20 +79,18 @@ PyObject *chosen_steps(Status status, const Tree *tree, uint8_t *chosen, NodeTyp
 }
 
 PyObject *core_best_attack(PyObject *module, PyObject *arguments) {
-  PyObject *tree, *attacker, *defender, *states;
+  PyObject *request;
   const char *bought;
-  Py_ssize_t count, memory_limit;
-  double timeout;
+  Py_ssize_t count;
   Inputs inputs;
-  if (!PyArg_ParseTuple(arguments, "OOOOy#dn", &tree, &attacker, &defender, &states, &bought,
-                        &count, &timeout, &memory_limit) ||
-      !inputs_open(&inputs, PyModule_GetState(module), tree, attacker, defender, states))
+  Run run = {0};
+  if (!PyArg_ParseTuple(arguments, "Oy#", &request, &bought, &count) ||
+      !read_limits(&run, request) || !inputs_open(&inputs, PyModule_GetState(module), request))
     return NULL;
   const Tree *shape = inputs.model.tree;
   uint8_t *chosen = calloc(shape->count, 1);
   for (Index n = 0; chosen && n < shape->count && n < (size_t)count; n++)
     chosen[n] = bought[n] && shape->types[n] == NODE_DEFENSE;
-  Run run = {.deadline = now() + timeout, .memory_limit = (size_t)memory_limit};
   Call call = {0};
   Value value = IMPOSSIBLE;
   call_begin(&call, &run, &inputs);

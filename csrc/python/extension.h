@@ -47,9 +47,13 @@ typedef struct SolutionObject {
 
 extern PyType_Spec tree_spec, semiring_spec, solution_spec;
 
-bool inputs_open(Inputs *, ModuleState *, PyObject *tree, PyObject *attacker, PyObject *defender,
-                 PyObject *states);
+/* A request is any object with the fields of `adtpf._solving.request.Request`. These read it, and
+ * return false with an exception set. */
+bool inputs_open(Inputs *, ModuleState *, PyObject *request);
 void inputs_close(Inputs *);
+bool read_limits(Run *, PyObject *request);
+/* `order.at` is the caller's to free, also after a failure. */
+bool read_request(Request *, const Inputs *, PyObject *request);
 
 /* One call into the core, with the GIL released unless a semiring needs it. */
 typedef struct Call {
@@ -65,7 +69,7 @@ PyObject *chosen_steps(Status, const Tree *, uint8_t *chosen, NodeType);
 /* The defender's and the attacker's code of each point, as bytes. */
 PyObject *codes_of(const Front *);
 
-PyObject *core_pareto_front(PyObject *module, PyObject *arguments, PyObject *keywords);
+PyObject *core_pareto_front(PyObject *module, PyObject *request);
 PyObject *core_best_attack(PyObject *module, PyObject *arguments);
 
 /* ISO C has no cast from a function pointer to `void *`, which a slot needs. */

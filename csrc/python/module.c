@@ -1,15 +1,12 @@
 #include "python/extension.h"
 
-#include "engines/buddy.h"
+#include "diagram/buddy.h"
 #include "engines/naive.h"
 
 static PyMethodDef functions[] = {
-    {"pareto_front", (PyCFunction)(void (*)(void))core_pareto_front, METH_VARARGS | METH_KEYWORDS,
-     "pareto_front(tree, attacker, defender, states, method, budget, order, timeout, memory_limit, "
-     "threads, progress, off, failing_allocation, failing_check)\n--\n\nSolve a model."},
+    {"pareto_front", core_pareto_front, METH_O, "pareto_front(request, /)\n--\n\nSolve a model."},
     {"best_attack", core_best_attack, METH_VARARGS,
-     "best_attack(tree, attacker, defender, states, bought, timeout, memory_limit, /)\n--\n\n"
-     "Return the code and the steps of the best attack."},
+     "best_attack(request, bought, /)\n--\n\nReturn the code and the steps of the best attack."},
     {0}};
 
 static bool add_type(PyObject *module, PyType_Spec *spec, PyTypeObject **type) {
@@ -27,7 +24,9 @@ static int module_exec(PyObject *module) {
   ModuleState *state = PyModule_GetState(module);
 #define WORD(constant, name) #name " "
 #define ADD_WORDS(list) !PyModule_AddStringConstant(module, #list, list(WORD))
-  bool added = add_type(module, &tree_spec, &state->tree) &&
+#define ADD_CONSTANT(constant) !PyModule_AddIntConstant(module, #constant, constant) &&
+  bool added = STATUSES(ADD_CONSTANT) METHODS(ADD_CONSTANT)
+                   add_type(module, &tree_spec, &state->tree) &&
                add_type(module, &semiring_spec, &state->semiring) &&
                add_type(module, &solution_spec, &state->solution) && ADD_WORDS(TECHNIQUES) &&
                ADD_WORDS(COUNTERS) && ADD_WORDS(ENGINES) &&

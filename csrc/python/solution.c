@@ -2,29 +2,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
-
-/* True if `order` is empty or lists each step once. */
-static bool read_order(const Tree *tree, const char *bytes, size_t size, Indices *order) {
-  size_t steps = 0;
-  order->count = size / sizeof(Index);
-  if (!order->count) return true;
-  uint8_t *seen = calloc(tree->count, 1);
-  bool fits = seen && (order->at = malloc(size));
-  if (fits) memcpy(order->at, bytes, size);
-  for (size_t i = 0; fits && i < order->count; i++)
-    fits =
-        order->at[i] < tree->count && tree->types[order->at[i]] < NODE_AND && !seen[order->at[i]]++;
-  for (Index n = 0; n < tree->count; n++) steps += tree->types[n] < NODE_AND;
-  free(seen);
-  return fits && steps == order->count;
-}
-
-static bool has_barred_gate(const Model *model) {
-  for (Index n = 0; n < model->tree->count; n++)
-    if (model->states[n] && model->tree->types[n] >= NODE_AND) return true;
-  return false;
-}
 
 static void keep_error(SolutionObject *self) {
   PyObject *type, *traceback;
@@ -35,64 +12,26 @@ static void keep_error(SolutionObject *self) {
   Py_XDECREF(traceback);
 }
 
-PyObject *core_pareto_front(PyObject *module, PyObject *arguments, PyObject *keywords) {
-  static char *names[] = {"tree",
-                          "attacker",
-                          "defender",
-                          "states",
-                          "method",
-                          "budget",
-                          "order",
-                          "timeout",
-                          "memory_limit",
-                          "threads",
-                          "progress",
-                          "off",
-                          "failing_allocation",
-                          "failing_check",
-                          NULL};
-  PyObject *tree, *attacker, *defender, *states, *progress;
-  int method, threads;
-  unsigned off;
-  long long budget, failing_allocation, failing_check;
-  const char *order;
-  Py_ssize_t order_bytes, memory_limit;
-  double timeout;
-  if (!PyArg_ParseTupleAndKeywords(arguments, keywords, "OOOOiLy#dniOILL", names, &tree, &attacker,
-                                   &defender, &states, &method, &budget, &order, &order_bytes,
-                                   &timeout, &memory_limit, &threads, &progress, &off,
-                                   &failing_allocation, &failing_check))
-    return NULL;
+PyObject *core_pareto_front(PyObject *module, PyObject *fields) {
   ModuleState *state = PyModule_GetState(module);
   SolutionObject *self = (SolutionObject *)PyType_GenericAlloc(state->solution, 0);
   if (!self) return NULL;
   context_open(&self->solution.context, &self->run);
-  Request request = {.method = (Method)method, .budget = budget};
-  bool valid = inputs_open(&self->inputs, state, tree, attacker, defender, states);
-  request.model = self->inputs.model;
-  if (valid &&
-      (method < METHOD_AUTO || method > METHOD_BDD || budget < EMPTY || budget > IMPOSSIBLE ||
-       threads < 1 || memory_limit < 0 || has_barred_gate(&request.model) ||
-       !read_order(request.model.tree, order, (size_t)order_bytes, &request.order))) {
-    PyErr_SetString(PyExc_ValueError, "the arguments do not describe a solve");
-    valid = false;
-  }
-  if (valid) {
-    Run *run = &self->run;
-    run->deadline = now() + timeout;
-    run->memory_limit = (size_t)memory_limit;
-    run->threads = (unsigned)threads;
-    run->off = off;
-    atomic_store(&run->failing_allocation, failing_allocation);
-    atomic_store(&run->failing_check, failing_check);
+  Request request = {0};
+  PyObject *progress = NULL;
+  if (inputs_open(&self->inputs, state, fields) && read_limits(&self->run, fields) &&
+      read_request(&request, &self->inputs, fields) &&
+      (progress = PyObject_GetAttrString(fields, "progress"))) {
     Call call = {.progress = progress == Py_None ? NULL : progress};
-    call_begin(&call, run, &self->inputs);
-    self->status = solve(run, &request, &self->solution);
+    call_begin(&call, &self->run, &self->inputs);
+    self->status = solve(&self->run, &request, &self->solution);
     call_end(&call);
     if (PyErr_Occurred()) keep_error(self);
+  } else {
+    Py_CLEAR(self);
   }
+  Py_XDECREF(progress);
   free(request.order.at);
-  if (!valid) Py_CLEAR(self);
   return (PyObject *)self;
 }
 

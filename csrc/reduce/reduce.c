@@ -1,6 +1,6 @@
 #include "reduce/reduce.h"
 
-#include "engines/bottom_up.h"
+#include "reduce/bottom_up.h"
 
 /* A round is linear, and real models settle in a few. The search takes over whatever is left. */
 #define MOST_ROUNDS 32

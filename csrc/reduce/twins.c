@@ -5,7 +5,7 @@
  * children and the rest. */
 #include <string.h>
 
-#include "engines/bottom_up.h"
+#include "reduce/bottom_up.h"
 #include "reduce/reduce.h"
 
 typedef struct Class {

@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-void problem_open(Problem *problem, Context *context, const Circuit *circuit, Board *board) {
-  *problem = (Problem){context, circuit, board, attacker_open(context, circuit), {0}};
+void problem_open(Problem *problem, Context *context, const Circuit *circuit, Board *board,
+                  const SecondOpinion *second) {
+  *problem = (Problem){context, circuit, board, attacker_open(context, circuit, second), {0}};
   for (Index n = 0; n < circuit->count; n++) {
     const Node *node = &circuit->nodes[n];
     if (node->kind != LEAF) continue;

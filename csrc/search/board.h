@@ -31,7 +31,7 @@ typedef struct Problem {
   Indices leaves; /* those with a choice of options */
 } Problem;
 
-void problem_open(Problem *, Context *, const Circuit *, Board *);
+void problem_open(Problem *, Context *, const Circuit *, Board *, const SecondOpinion *);
 Value purchase_price(const Problem *, const Index *levels);
 /* Sets the attacker's prices to those of the purchase. */
 void deploy(Problem *, const Index *levels);

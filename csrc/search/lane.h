@@ -12,15 +12,23 @@ typedef struct Record {
   double work, closed;
 } Record;
 
+/* What all the lanes of a race read, and none may change. */
+typedef struct Course {
+  const Circuit *circuit;
+  const Board *known; /* it changes only between rounds */
+  size_t relax_size;
+  double promise; /* how much `relax` is favoured, from the shape of the circuit */
+} Course;
+
+/* All that a racer may change: this struct, and the memory of its context. */
 typedef struct Lane {
-  Context context;
+  const Course *course;
+  Context *context;
   Board board;
   Problem problem;
   Value from, until; /* `from` is IMPOSSIBLE when the lane has nothing to do */
   uint64_t quantum;
 
-  size_t relax_size;
-  double promise; /* how much `relax` is favoured, from the shape of the circuit */
   Cover *cover;
   Relax *relax;
   Record records[CONTENDERS];
@@ -28,7 +36,8 @@ typedef struct Lane {
   uint64_t stint_end;
 } Lane;
 
-/* Works for about `lane->quantum` ticks. For `attempt`, on the lane's context. */
+Course course_of(const Problem *);
+/* Copies what is known, and works for about `lane->quantum` ticks. It is a Task's work. */
 void lane_run(Context *, void *lane);
 
 #endif

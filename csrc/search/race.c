@@ -1,7 +1,6 @@
 /* Shares the thresholds out among lanes, and the lanes among threads.
  *
- *   copy the board to each lane  ->  every lane works for a fixed number of ticks  ->  merge, in
- * order
+ *   each lane copies the board  ->  works for a fixed number of ticks  ->  merge, in order
  *
  * What a lane does in a round depends only on the board it was given, and the number of lanes only
  * on the work done so far. Threads decide nothing but when each lane runs, so the front and its
@@ -12,45 +11,35 @@
 #include <math.h>
 #include <string.h>
 
-#include "model/latch.h"
+#include "model/crew.h"
 #include "search/lane.h"
 #include "search/search.h"
 
-#define MOST_LANES 16        /* with the scout */
-#define TICKS_ALONE 30000000 /* a search shorter than this has one lane and starts no thread */
+#define MOST_LANES MOST_TASKS /* with the scout */
+#define TICKS_ALONE 30000000  /* a search shorter than this has one lane and starts no thread */
 #define SHORTEST_QUANTUM 1000000
 #define LONGEST_QUANTUM 10000000
-#define STACK_BYTES (1 << 20)
 
 typedef struct Race {
   Problem *problem;
+  Course course;
   Lane *lanes[MOST_LANES];
-  size_t count, relax_size;
+  size_t count;
   Lane *scout;
   unsigned scoutings;
   Value lowest;
   uint64_t work;
-  Front bound;
+  Front *bound; /* it outlives this struct, as the run points to it */
 
   Lane *busy[MOST_LANES]; /* in this round */
   size_t busy_count;
-  atomic_size_t next;
-  Latch done;
 } Race;
 
 static Lane *add_lane(Race *race) {
   Context *context = race->problem->context;
   Lane *lane = NEW_ZEROED(context, Lane, 1);
-  context_open(&lane->context, context->run);
-  lane->problem.circuit = race->problem->circuit;
-  lane->relax_size = race->relax_size;
-  /* The tree has twice as many parts as leaves. The fewer of those are copies, the tighter it is.
-   */
-  size_t leaves = 0;
-  for (Index n = 0; n < lane->problem.circuit->count; n++)
-    leaves += lane->problem.circuit->nodes[n].kind == LEAF;
-  lane->promise = race->relax_size < 3 * leaves ? 4 : 1;
-  lane->from = IMPOSSIBLE;
+  *lane =
+      (Lane){.course = &race->course, .context = context_open_child(context), .from = IMPOSSIBLE};
   tally(context, COUNT_LANES, 1);
   return race->lanes[race->count++] = lane;
 }
@@ -164,69 +153,25 @@ static bool plan_round(Race *race) {
   return race->busy_count;
 }
 
-typedef struct Turn {
-  const Race *race;
-  Lane *lane;
-} Turn;
-
-static void take_turn(Context *context, void *argument) {
-  Turn *turn = argument;
-  board_copy(context, &turn->lane->board, turn->race->problem->board);
-  lane_run(context, turn->lane);
-}
-
-static void run_lanes(Race *race) {
-  for (size_t i; (i = atomic_fetch_add(&race->next, 1)) < race->busy_count;)
-    if (attempt(&race->busy[i]->context, take_turn, &(Turn){race, race->busy[i]})) return;
-}
-
-static void *helper(void *race) {
-  run_lanes(race);
-  latch_arrive(&((Race *)race)->done);
-  return NULL;
-}
-
-/* Threads last for one round, so none is ever left behind by an error or missing after a fork. */
 static void run_round(Race *race) {
-  Context *context = race->problem->context;
-  size_t helpers =
-             (context->run->threads < race->busy_count ? context->run->threads : race->busy_count) -
-             1,
-         started = 0;
-  pthread_t threads[MOST_LANES];
-  pthread_attr_t attributes;
-  atomic_store(&race->next, 0);
-  if (!helpers || pthread_attr_init(&attributes)) {
-    run_lanes(race);
-    return;
-  }
-  pthread_attr_setstacksize(&attributes, STACK_BYTES);
-  latch_init(&race->done, (unsigned)helpers);
-  for (size_t i = 0; i < helpers; i++) {
-    if (pthread_create(&threads[started], &attributes, helper, race)) latch_arrive(&race->done);
-    else started++;
-  }
-  run_lanes(race);
-  while (!latch_wait(&race->done)) run_check(context->run);
-  for (size_t i = 0; i < started; i++) pthread_join(threads[i], NULL);
-  latch_destroy(&race->done);
-  pthread_attr_destroy(&attributes);
-  tally(context, COUNT_THREADS_STARTED, started);
+  Task tasks[MOST_LANES];
+  for (size_t i = 0; i < race->busy_count; i++)
+    tasks[i] = (Task){race->busy[i]->context, lane_run, race->busy[i]};
+  run_together(race->problem->context, tasks, race->busy_count);
 }
 
-static void run_rounds(Context *context, void *argument) {
-  Race *race = argument;
+static void run_rounds(Context *context, Race *race) {
   Board *board = race->problem->board;
   Lane *first = add_lane(race);
   first->from = race->lowest = with_slack(&context->attacker, board->found.at[0].attacker);
   first->until = IMPOSSIBLE;
   while (plan_round(race)) {
-    board_bound(context, board, &race->bound);
+    board_bound(context, board, race->bound);
     context->run->found = &board->found;
-    context->run->bound = &race->bound;
+    context->run->bound = race->bound;
     run_round(race);
     race->work = 0;
-    for (size_t i = 0; i < race->count; i++) race->work += race->lanes[i]->context.ticks;
+    for (size_t i = 0; i < race->count; i++) race->work += race->lanes[i]->context->ticks;
     for (size_t i = 0; i < race->busy_count; i++)
       board_absorb(context, board, &race->busy[i]->board);
     check_limits(context);
@@ -235,14 +180,7 @@ static void run_rounds(Context *context, void *argument) {
 
 void race(Problem *problem) {
   Context *context = problem->context;
-  Race race = {.problem = problem};
-  if (context->attacker.op != OP_CUSTOM && enabled(context, TECHNIQUE_RELAX))
-    race.relax_size = relax_size(context, problem->circuit);
-  Status status = attempt(context, run_rounds, &race);
-  context->run->bound = NULL;
-  for (size_t i = 0; i < race.count; i++) {
-    stats_add(&context->stats, &race.lanes[i]->context.stats);
-    context_close(&race.lanes[i]->context);
-  }
-  if (status) fail(context, status);
+  Race race = {
+      .problem = problem, .course = course_of(problem), .bound = NEW_ZEROED(context, Front, 1)};
+  run_rounds(context, &race);
 }

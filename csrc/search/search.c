@@ -1,9 +1,11 @@
 #include "search/search.h"
 
+#include "search/dual.h"
+
 static void choose_and_run(Context *context, void *argument) {
   Problem *problem = argument;
   Board *board = problem->board;
-  problem_open(problem, context, problem->circuit, board);
+  problem_open(problem, context, problem->circuit, board, &by_covering);
   Index *levels = NEW_ZEROED(context, Index, problem->circuit->count);
   try_purchase(problem, levels);
   if (!problem->leaves.count) return;
@@ -32,7 +34,6 @@ void search(Context *context, const Circuit *circuit, Board *board) {
   adopt(context, board->found.at);
   adopt(context, board->purchases.at);
   adopt(context, board->facts.at);
-  stats_add(&context->stats, &own->stats);
-  context_close_child(context);
+  context_close_child(context, own);
   if (status) fail(context, status);
 }

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from common import geometric_mean, ms, require, row, table, timed
 
 import adtpf
-from adtpf._solve import Switches
+from adtpf._solving.solve import Switches
 
 ORDER_MODELS = [
     "corpus/thesis/tree_145.xml",

@@ -11,11 +11,12 @@ import atheris
 import adtpf
 
 with atheris.instrument_imports(include=["adtpf"]):
+    import adtpf._formats.values
+
     import adtpf._formats.adtool
     import adtpf._formats.graphml
     import adtpf._formats.json_model
     import adtpf._formats.terms
-    import adtpf._formats.values
 
 for function in (adtpf._document._node_problem, adtpf._document._check_header):
     atheris.instrument_func(function)

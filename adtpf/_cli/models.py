@@ -1,0 +1,149 @@
+"""The commands that check, convert and make models."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+import adtpf
+
+from .._public.review import description, value_problems
+from .._public.terminal import (
+    WRITERS,
+    printable,
+    warn,
+)
+from .options import (
+    Command,
+    add_model,
+    load_tree,
+    open_model,
+    tables_of,
+)
+from .streams import show, target_of
+
+
+def check(arguments: Namespace) -> None:
+    loader, problems = open_model(arguments), list[str]()
+    try:
+        loader.add_values(tables_of(arguments))
+    except adtpf.ModelError as error:
+        problems += error.problems
+    show("\n".join(map(printable, description(loader.tree()))))
+    conflicts = loader.unsettled()
+    if problems := [*problems, *conflicts.values(), *value_problems(loader.tree(), conflicts)]:
+        if any(" has no " in problem for problem in problems):
+            problems[-1] += (
+                f"\n`adtpf template {arguments.file} -o values.csv` writes a sheet to fill in."
+            )
+        raise adtpf.ModelError(*problems)
+    show("No problems.")
+
+
+def _template_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="a .csv, .tsv or .xlsx file (default: CSV on standard output)",
+    )
+    parser.add_argument(
+        "--attributes",
+        nargs="+",
+        default=["cost"],
+        metavar="NAME",
+        help="the columns to offer (default: cost)",
+    )
+    add_model(parser)
+
+
+def template(arguments: Namespace) -> None:
+    loader = open_model(arguments)
+    loader.add_values(tables_of(arguments))
+    for problem in loader.unsettled().values():
+        warn(f"{problem} Its cell is left empty.")
+    adtpf.template(loader.tree(), target_of(arguments.output), attributes=arguments.attributes)
+
+
+def _convert_options(parser: ArgumentParser) -> None:
+    add_model(parser)
+    parser.add_argument(
+        "output", metavar="OUT", help="its extension gives the format; - for standard output"
+    )
+    parser.add_argument("--to", choices=tuple(WRITERS), help="the format, whatever the extension")
+
+
+def convert(arguments: Namespace) -> None:
+    adtpf.save(load_tree(arguments), target_of(arguments.output), format=arguments.to)
+
+
+def _example_options(parser: ArgumentParser) -> None:
+    parser.add_argument("name", choices=[name.replace("_", "-") for name in adtpf.examples.__all__])
+
+
+def example(arguments: Namespace) -> None:
+    adtpf.save(getattr(adtpf.examples, arguments.name.replace("-", "_"))(), target_of(None))
+
+
+def _generate_options(parser: ArgumentParser) -> None:
+    parser.add_argument("nodes", type=int, metavar="NODES", help="its exact size")
+    parser.add_argument("-o", "--output", metavar="OUT", help="default: JSON on standard output")
+    parser.add_argument("--seed", type=int)
+    parser.add_argument(
+        "--sharing", type=float, default=0.0, help="the chance that a child is shared (default: 0)"
+    )
+    parser.add_argument(
+        "--children",
+        type=int,
+        nargs=2,
+        default=(2, 4),
+        metavar=("FEWEST", "MOST"),
+        help="default: 2 4",
+    )
+    parser.add_argument(
+        "--conjunctions",
+        type=float,
+        default=0.5,
+        help="the chance of AND rather than OR (default: 0.5)",
+    )
+    parser.add_argument(
+        "--counters",
+        type=float,
+        default=0.2,
+        help="the chance that a gate is an INH (default: 0.2)",
+    )
+    parser.add_argument("--max-value", type=int, default=100_000, help="default: 100000")
+    parser.add_argument(
+        "--attributes", nargs="+", default=["cost"], metavar="NAME", help="default: cost"
+    )
+    parser.add_argument(
+        "--root", choices=("attack", "defense"), default="attack", help="default: attack"
+    )
+
+
+def generate(arguments: Namespace) -> None:
+    keys = (
+        "seed",
+        "sharing",
+        "children",
+        "conjunctions",
+        "counters",
+        "max_value",
+        "attributes",
+        "root",
+    )
+    tree = adtpf.random_tree(arguments.nodes, **{key: getattr(arguments, key) for key in keys})
+    adtpf.save(tree, target_of(arguments.output))
+
+
+COMMANDS = (
+    Command("check", "describe a model, and list every problem in it", add_model, check),
+    Command(
+        "template",
+        "write a sheet of the steps, to fill in with values",
+        _template_options,
+        template,
+    ),
+    Command("convert", "write a model in another format", _convert_options, convert),
+    Command("example", "print an example model as JSON", _example_options, example),
+    Command("generate", "write a random model", _generate_options, generate),
+)

@@ -1,0 +1,162 @@
+"""What a command is, and the options that several share."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import adtpf
+
+from .._public.files import Loader
+from .._public.terminal import BUILT_IN, METHODS, READERS, as_semiring, exact_float, has_node
+from .streams import source_of
+
+SEMIRINGS = f"{', '.join(BUILT_IN)}; or SEMIRING:ATTRIBUTE, as in cost:euros (default: cost)"
+READING = ("encoding", "attribute", "decimal", "proponent")
+
+
+class Command(NamedTuple):
+    name: str
+    summary: str
+    add_options: Callable[[ArgumentParser], None]
+    run: Callable[[Namespace], None]
+
+
+def number(text: str) -> Any:
+    return int(text) if text.isdigit() else exact_float(text)
+
+
+def size(text: str) -> int:
+    if not (match := re.fullmatch(r"([0-9]{1,20}(?:\.[0-9]+)?)\s*(?:([kmgt])i?)?b?", text.lower())):
+        raise ValueError(text)
+    return int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+
+
+def add_model(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help=f"a model ({'; '.join(f.title for f in READERS.values())}); - for standard input",
+    )
+    group = parser.add_argument_group("reading")
+    group.add_argument(
+        "--values",
+        action="append",
+        default=[],
+        metavar="TABLE",
+        help="CSV, TSV or XLSX values that override the model's",
+    )
+    group.add_argument(
+        "--attribute",
+        default="cost",
+        metavar="NAME",
+        help="what a table with no header holds (default: cost)",
+    )
+    group.add_argument(
+        "--decimal",
+        choices=(".", ","),
+        metavar="MARK",
+        help="the decimal mark, . or , if a table leaves it open",
+    )
+    group.add_argument("--encoding", help="the code page of text that is not Unicode")
+    group.add_argument(
+        "--proponent", choices=("attacker", "defender"), help="whose the root is, in ADTool's terms"
+    )
+
+
+def add_names(group: Any, option: str, help: str) -> None:
+    group.add_argument(option, action="extend", nargs="+", metavar="NAME", help=help)
+
+
+def add_question(parser: ArgumentParser, settled: bool = True) -> Any:
+    add_model(parser)
+    group = parser.add_argument_group("solving")
+    group.add_argument("--attacker", default="cost", metavar="S", help=SEMIRINGS)
+    group.add_argument("--defender", default="cost", metavar="S", help="the same, for the defender")
+    if settled:
+        add_names(group, "--deployed", "defenses that are in place already")
+        add_names(group, "--excluded", "defenses that are not on offer")
+    return group
+
+
+def add_solving(
+    parser: ArgumentParser, budget_help: str = "only the points up to this budget"
+) -> None:
+    group = add_question(parser)
+    group.add_argument("--budget", type=number, help=budget_help)
+    group.add_argument("--method", default="auto", choices=METHODS, help="default: auto")
+    group.add_argument(
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="then auto gives what it has, marked as not exact",
+    )
+    group.add_argument(
+        "--memory-limit", "--memory_limit", type=size, metavar="BYTES", help="such as 500M or 2G"
+    )
+    group.add_argument("--threads", type=int, metavar="N", help="default: all available cores")
+    group.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="default: in a terminal, on a long run",
+    )
+    add_names(group, "--order", "for bdd: every step, the defenses first")
+
+
+def _reading(arguments: Namespace) -> dict[str, Any]:
+    return {key: getattr(arguments, key) for key in READING}
+
+
+def open_model(arguments: Namespace) -> Loader:
+    return Loader(source_of(arguments.file), **_reading(arguments))
+
+
+def tables_of(arguments: Namespace) -> list[Any]:
+    return list(map(source_of, arguments.values))
+
+
+def load_tree(arguments: Namespace) -> adtpf.Tree:
+    return adtpf.load(source_of(arguments.file), tables_of(arguments), **_reading(arguments))
+
+
+def semiring_of(text: str) -> adtpf.Semiring:
+    name, _, attribute = text.partition(":")
+    return as_semiring(name).on(attribute) if attribute else as_semiring(name)
+
+
+def _names(tree: adtpf.Tree, words: list[str] | None) -> list[str] | None:
+    """A word that is no step's name may be several, with commas between."""
+    if words is None:
+        return None
+    return [
+        name
+        for word in words
+        for name in ([word] if has_node(tree, word) else map(str.strip, word.split(",")))
+    ]
+
+
+def question_of(tree: adtpf.Tree, arguments: Namespace) -> dict[str, Any]:
+    names = {
+        key: _names(tree, getattr(arguments, key))
+        for key in ("deployed", "excluded", "defenses", "order")
+        if key in arguments
+    }
+    return {
+        "attacker": semiring_of(arguments.attacker),
+        "defender": semiring_of(arguments.defender),
+        **names,
+    }
+
+
+def solve(tree: adtpf.Tree, arguments: Namespace) -> adtpf.Front:
+    keys = ("method", "budget", "timeout", "memory_limit", "threads", "progress")
+    return adtpf.pareto_front(
+        tree, **question_of(tree, arguments), **{key: getattr(arguments, key) for key in keys}
+    )

@@ -1,0 +1,188 @@
+"""The JSON document of a model, as Python data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from .._records.draft import AND, INH, MOST_NODES, TYPES, Draft, Origin, Values
+from .._records.errors import ModelError, listing, quote, suggestion, warn
+from .._records.model import Model
+from .._records.nodes import plain_values
+from .domains import read_domains, written_domains
+
+VERSION = 1
+KINDS = {name: kind for kind, name in enumerate(TYPES)}
+EXTRAS = {"label": str, "comment": str, "sequential": bool}
+FIELDS = [{"values"}, {"values"}, {"children"}, {"children"}, {"inhibited", "trigger"}]
+
+
+def _check_header(document: Any, at: str) -> None:
+    if not isinstance(document, Mapping) or document.get("format") != "adtpf":
+        raise ModelError(
+            f'{at}this is not an adtpf model, which is an object with "format": "adtpf".'
+        )
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise ModelError(
+            f"{at}the model has format version {version}, and this adtpf reads up to version "
+            f"{VERSION}. Upgrade adtpf."
+        )
+    if version != VERSION or version is True:
+        raise ModelError(f'{at}"version" must be {VERSION}, not {quote(version)}.')
+    nodes = document.get("nodes")
+    if not isinstance(nodes, Mapping) or not nodes:
+        raise ModelError(f'{at}"nodes" must be an object that holds each node under its name.')
+    if len(nodes) > MOST_NODES:
+        raise ModelError(f"{at}the model has {len(nodes):,} nodes; the limit is {MOST_NODES:,}.")
+    if set(map(type, nodes)) != {str} or "" in nodes:
+        odd = [name for name in nodes if not isinstance(name, str) or not name]
+        if odd:
+            raise ModelError(f"{at}a name must be text and not empty, not {listing(odd)}.")
+    if unknown := [
+        key for key in document if key not in ("format", "version", "root", "domains", "nodes")
+    ]:
+        warn(f"{at}ignoring the unknown fields {listing(unknown)}.")
+
+
+def _read_values(values: Mapping[str, Any]) -> Values:
+    return {
+        attribute: math.inf if isinstance(value, str) and value == "inf" else value
+        for attribute, value in plain_values(dict(values)).items()
+    }
+
+
+def _node_problem(node: Any) -> str | None:
+    if not isinstance(node, Mapping):
+        return f'must be an object with a "type", not {quote(node)}.'
+    kind = KINDS.get(node["type"]) if isinstance(node.get("type"), str) else None
+    if kind is None:
+        word = node.get("type")
+        return f'has "type" {quote(word)}; the types are {listing(TYPES)}.{suggestion(word, TYPES)}'
+    values, children = node.get("values", {}), node.get("children", [])
+    if not isinstance(values, Mapping) or not all(isinstance(key, str) for key in values):
+        return f'has "values" {quote(values)}; write them as in {{"cost": 5}}.'
+    if not isinstance(children, list | tuple) or not all(isinstance(c, str) for c in children):
+        return f'has "children" {quote(children)}; they must be a list of names.'
+    if kind == INH and not all(isinstance(node.get(field), str) for field in FIELDS[INH]):
+        return 'is an INH gate, and needs a name under both "inhibited" and "trigger".'
+    if misplaced := sorted(f for f in set().union(*FIELDS) - FIELDS[kind] if node.get(f)):
+        return f"has {listing(misplaced)}, which type {TYPES[kind]!r} cannot have."
+    for field, wanted in EXTRAS.items():
+        if node.get(field) is not None and not isinstance(node[field], wanted):
+            return f'has "{field}" {quote(node[field])}, which is not a {wanted.__name__}.'
+    return None
+
+
+class _Reader:
+    def __init__(self, nodes: Mapping[str, Any], origin: Origin) -> None:
+        self.nodes = nodes
+        self.draft = Draft(origin)
+        self.draft.names = list(nodes)
+        self.index = dict(zip(nodes, range(len(nodes)), strict=True))
+        self.unknown_fields: dict[object, str] = {}
+
+    def read_all(self, borrowed: bool) -> None:
+        """Take the usual nodes quickly, and give any other to `read_with_care`."""
+        draft, index = self.draft, self.index
+        types, first, edges, all_values = draft.types, draft.first, draft.children, draft.values
+        unchecked = draft.unchecked = list[int]()
+        for node in self.nodes.values():
+            values = None
+            try:
+                kind = KINDS[node["type"]]
+                if kind < AND:
+                    values = node["values"].copy() if borrowed else node["values"]
+                    usual = len(node) == 2 and type(values) is dict
+                    for key, value in values.items():
+                        number = type(value) is int or type(value) is float
+                        if not (number and value >= 0 and type(key) is str) or (
+                            key == "probability" and value > 1
+                        ):
+                            usual = False
+                elif kind == INH:
+                    edges += (index[node["inhibited"]], index[node["trigger"]])
+                    usual = len(node) == 3
+                else:
+                    edges += map(index.__getitem__, node["children"])
+                    usual = len(node) == 2 and type(node["children"]) is list
+            except (LookupError, TypeError, AttributeError):
+                usual = False
+            if not usual:
+                del edges[first[-1] :]
+                unchecked.append(len(types))
+                kind, values = self.read_with_care(len(types), node)
+            types.append(kind)
+            all_values.append(values)
+            first.append(len(edges))
+
+    def complain(self, number: int, problem: str) -> None:
+        name = self.draft.names[number]
+        self.draft.problems.append(f"{self.draft.origin.at(name)}node {quote(name)} {problem}")
+        self.draft.broken.add(number)
+
+    def read_with_care(self, number: int, node: Any) -> tuple[int, Values | None]:
+        if problem := _node_problem(node):
+            self.complain(number, problem)
+            return AND, None
+        kind = KINDS[node["type"]]
+        for field, value in node.items():
+            if field in EXTRAS and value is not None:
+                self.draft.note(number, field, value)
+            elif field != "type" and field not in FIELDS[kind] and value is not None:
+                self.unknown_fields.setdefault(field, self.draft.names[number])
+        if kind < AND:
+            return kind, _read_values(node.get("values", {}))
+        for child in (
+            (node["inhibited"], node["trigger"]) if kind == INH else node.get("children", ())
+        ):
+            if child in self.index:
+                self.draft.children.append(self.index[child])
+            else:
+                hint = suggestion(child, self.index) if len(self.draft.problems) < 20 else ""
+                self.complain(number, f"has an unknown child {quote(child)}.{hint}")
+        return kind, None
+
+
+def read_document(document: Any, origin: Origin, borrowed: bool = True) -> Draft:
+    """A borrowed document is its owner's to change later, so nothing of it may be kept."""
+    _check_header(document, origin.at())
+    reader = _Reader(document["nodes"], origin)
+    reader.read_all(borrowed)
+    for field, name in list(reader.unknown_fields.items())[:20]:
+        warn(
+            f"{origin.at(name)}ignoring the unknown field {quote(field)}, first seen in node {quote(name)}."
+        )
+    draft, root = reader.draft, document.get("root")
+    draft.domains = read_domains(document.get("domains", []), origin.at())
+    if isinstance(root, str) and root in reader.index:
+        draft.root = reader.index[root]
+    else:
+        hint = suggestion(root, reader.index)
+        draft.problems.append(
+            f'{origin.at()}the "root", {quote(root)}, is not among the nodes.{hint}'
+        )
+    return draft
+
+
+def write_document(model: Model) -> dict[str, Any]:
+    names, nodes = model.names, {}
+    for n in reversed(range(len(names))):
+        kind, values = model.types[n], model.values[n]
+        node: dict[str, Any] = {"type": TYPES[kind]}
+        children = [names[child] for child in model.children_of(n)]
+        if values is not None:
+            node["values"] = {
+                attribute: "inf" if isinstance(value, float) and value == math.inf else value
+                for attribute, value in values.items()
+            }
+        elif kind == INH:
+            node["inhibited"], node["trigger"] = children
+        else:
+            node["children"] = children
+        nodes[names[n]] = node | model.extras.get(n, {})
+    head: dict[str, Any] = {"format": "adtpf", "version": VERSION, "root": names[-1]}
+    if domains := written_domains(model):
+        head["domains"] = domains
+    return head | {"nodes": nodes}

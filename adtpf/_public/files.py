@@ -1,0 +1,164 @@
+"""Reading and writing files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._formats.format import Options
+from .._formats.registry import read_draft, write_model
+from .._records.draft import paused_collector
+from .._records.errors import ModelError
+from .._records.model import checked_model
+from .._tables.cells import Reading
+from .._tables.fronts import FRONT_FORMATS, front_file
+from .._tables.template import value_rows
+from .._tables.values import with_values
+from .._tables.writing import write_sheet
+from .._text.files import File, format_for, write_content
+from .front import Front, result_of
+from .tree import Tree, model_of, tree_of
+
+
+class Loader:
+    """The stages of `load`, for commands that go on where it would stop."""
+
+    def __init__(
+        self,
+        source: File,
+        *,
+        format: str | None = None,
+        encoding: str | None = None,
+        attribute: str = "cost",
+        decimal: str | None = None,
+        **options: Any,
+    ) -> None:
+        self.reading = Reading(attribute, encoding, decimal)
+        with paused_collector():
+            draft = read_draft(source, format, encoding, Options(**options))
+            self.model, self.conflicts = checked_model(draft), draft.conflicts
+
+    def add_values(self, values: Any) -> None:
+        for table in values if isinstance(values, list) else [values]:
+            if table is not None:
+                self.model = with_values(self.model, table, {}, self.reading)
+
+    def unsettled(self) -> dict[tuple[str, str], str]:
+        """Return a message for each value that the file gives twice, and no table has settled."""
+        model = self.model
+        return {
+            (name, attribute): message
+            for (name, attribute), message in self.conflicts.items()
+            if (node := model.number(name)) is not None
+            and attribute not in (model.values[node] or ())
+        }
+
+    def tree(self) -> Tree:
+        return tree_of(self.model)
+
+
+def load(
+    source: File,
+    values: Any = None,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    attribute: str = "cost",
+    decimal: str | None = None,
+    proponent: str | None = None,
+) -> Tree:
+    """Read a model from JSON, ADTool's XML or terms, or GraphML.
+
+    Parameters
+    ----------
+    source
+        A path or a file object.
+    values
+        Values that override the model's own, in any form that `Tree.with_values` takes, or a list
+        of such.
+    format
+        "json", "xml", "term" or "graphml". By default it is told from the content.
+    encoding
+        For text that is not Unicode, when the guess is wrong.
+    attribute
+        What the values are, if they come without a header.
+    decimal
+        "." or ",": the decimal mark of a table that does not settle it itself.
+    proponent
+        For ADTool's terms, which do not say it: "attacker" or "defender", whose the root is.
+
+    Examples
+    --------
+    >>> import io
+    >>> prices = io.StringIO("name,cost\\nPick lock,30\\nAlarm,100")
+    >>> load(io.StringIO("cp(Pick lock, Alarm)"), values=prices).values("Alarm")
+    {'cost': 100}
+    """
+    loader = Loader(
+        source,
+        format=format,
+        encoding=encoding,
+        attribute=attribute,
+        decimal=decimal,
+        proponent=proponent,
+    )
+    loader.add_values(values)
+    if problems := loader.unsettled():
+        raise ModelError(*problems.values())
+    return loader.tree()
+
+
+def save(item: Tree | Front, target: File, *, format: str | None = None) -> None:
+    """Write a tree or a front. A file is replaced whole or not at all.
+
+    Parameters
+    ----------
+    item
+        A tree goes to "json", "xml", "term", "graphml", "dot" or "mermaid"; a format that cannot
+        hold all of it warns. A front goes to "csv", "tsv", "xlsx" or "json".
+    target
+        A path or a file object.
+    format
+        By default the file's extension, or else "json".
+
+    Examples
+    --------
+    >>> import adtpf, io
+    >>> file = io.StringIO()
+    >>> save(adtpf.examples.money_theft(), file)
+    >>> load(io.StringIO(file.getvalue())) == adtpf.examples.money_theft()
+    True
+    """
+    if isinstance(item, Front):
+        format = format_for(target, format, FRONT_FORMATS, "json")
+        write_content(target, front_file(result_of(item), format))
+    else:
+        write_model(model_of(item), target, format)
+
+
+def template(
+    tree: Tree, target: File, *, attributes: Iterable[str] = ("cost",), format: str | None = None
+) -> None:
+    """Write a table with a row for each step, to fill in and load as ``values``.
+
+    Parameters
+    ----------
+    tree
+        Its values so far are filled in.
+    target
+        A path or a file object.
+    attributes
+        The columns to offer, beside those that the model has values for.
+    format
+        "csv", "tsv" or "xlsx". By default the file's extension, or else "csv".
+
+    Examples
+    --------
+    >>> import adtpf, io
+    >>> file = io.StringIO()
+    >>> template(adtpf.examples.money_theft(), file)
+    >>> file.getvalue().splitlines()[:2]
+    ['name,actor,parent,cost', 'Eavesdrop,attack,See PIN,20']
+    """
+    model, format = model_of(tree), format_for(target, format, ("csv", "tsv", "xlsx"), "csv")
+    write_content(target, write_sheet(value_rows(model, attributes), format, "values"))

@@ -1,0 +1,52 @@
+"""Trees as networkx graphs, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+from .._formats.graphs import draft_of_graph, graph_of
+from .._records.draft import Origin, paused_collector
+from .._records.model import checked_model
+from .tree import Tree, model_of, tree_of
+
+
+def to_networkx(tree: Tree) -> Any:
+    """Return a `networkx.DiGraph` with an edge from each gate to each of its children.
+
+    A node has its ``type`` and its values as attributes. An edge has its ``order``, and under an
+    INH its ``role``. With plain values, the graph survives ``write_graphml`` and ``read_graphml``.
+
+    Examples
+    --------
+    >>> import adtpf
+    >>> graph = to_networkx(adtpf.examples.money_theft())
+    >>> graph.nodes["Phishing"], graph.edges["Transfer", "Second factor holds"]
+    ({'type': 'attack', 'cost': 70}, {'order': 1, 'role': 'trigger'})
+    """
+    return graph_of(model_of(tree))
+
+
+def from_networkx(graph: Any, root: Hashable | None = None) -> Tree:
+    """Return the tree of a directed graph whose edges go from gates to their children.
+
+    Parameters
+    ----------
+    graph
+        Each node has a ``type``: "attack", "defense", "and", "or" or "inh". A step's other
+        attributes are its values. Under an INH, an edge has the ``role`` "inhibited" or
+        "trigger". A node's name is its ``name`` attribute, or else its id as text.
+    root
+        By default the graph's ``root`` attribute, or else the only node without a parent.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> graph = networkx.DiGraph([(0, 1), (0, 2)])
+    >>> graph.add_node(0, type="or")
+    >>> graph.add_nodes_from([1, 2], type="attack", cost=5)
+    >>> from_networkx(graph)
+    <Tree '0': 3 nodes, 2 attacks, 0 defenses>
+    """
+    with paused_collector():
+        return tree_of(checked_model(draft_of_graph(graph, Origin(), root)))

@@ -1,0 +1,49 @@
+"""What `adtpf check` says of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+
+from .._pictures.front_table import names_text
+from .._records.draft import ACTORS, ATTRIBUTES
+from .._records.errors import plural
+from .._records.semiring import BUILT_IN, value_problem
+from .._solving.problem import lacks
+from .tree import Tree, model_of
+
+
+def description(tree: Tree) -> list[str]:
+    model = model_of(tree)
+    attacks, defenses = map(len, model.steps)
+    sizes = (attacks, "attack"), (defenses, "defense"), (model.size - attacks - defenses, "gate")
+    lines = [
+        f"Root: {model.root} (the {ACTORS[model.defends[-1]]}'s)",
+        f"Size: {plural(model.size, 'node')}: {', '.join(plural(*size) for size in sizes)}",
+        f"Shared: {names_text(model.shared, 30) if model.shared else 'nothing'}",
+        f"Attributes:{'' if model.attributes else ' none'}",
+    ]
+    for attribute in model.attributes:
+        counts = [sum(attribute in (model.values[s] or ()) for s in steps) for steps in model.steps]
+        lines.append(
+            f"  {attribute}: {counts[0]:,} of {plural(*sizes[0])}, {counts[1]:,} of {plural(*sizes[1])}"
+        )
+    return lines
+
+
+def value_problems(tree: Tree, reported: Container[tuple[str, str]]) -> list[str]:
+    """Every step needs a number that others of its side have, and each side needs some value."""
+    model, problems = model_of(tree), []
+    for steps in model.steps:
+        values = [model.values[step] or {} for step in steps]
+        given = [name for name in ATTRIBUTES if any(name in own for own in values)]
+        numeric = [a for a in given if any(not isinstance(own.get(a, ""), str) for own in values)]
+        for attribute in numeric or given or ["cost"] * (not any(values)):
+            for step, own in zip(steps, values, strict=True):
+                if attribute in own:
+                    problem = value_problem(BUILT_IN[attribute], own[attribute])
+                elif (model.names[step], attribute) not in reported:
+                    problem = lacks(model, step, attribute)
+                else:
+                    continue
+                problems += [f"{model.title(step)} {problem}"] if problem else []
+    return problems

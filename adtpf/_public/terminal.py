@@ -1,0 +1,74 @@
+"""The face that the command sees beside the package's own: choices, wording and output."""
+
+from __future__ import annotations
+
+import io
+from typing import Any
+
+from .._formats.registry import READERS, WRITERS
+from .._pictures import front_table
+from .._pictures.canvas import lone_figure
+from .._pictures.front_table import names_text
+from .._pictures.tables import printable, text_table
+from .._pictures.tree_plot import plot_tree
+from .._records.errors import listing, plural, quote, warn
+from .._records.point import NO_ATTACK, Point
+from .._records.semiring import BUILT_IN, Semiring, as_semiring
+from .._solving.solve import METHODS
+from .._studies.parts import NodeResults
+from .._studies.uncertainty import OTHERS
+from .._tables.fronts import FRONT_FORMATS, json_value, point_document
+from .._text.files import File, format_for, write_content
+from .._text.numbers import exact_float
+from .._text.style import value_text
+from .front import Front, result_of
+from .tree import Tree, model_of
+from .uncertainty import COLUMNS, Uncertainty
+
+__all__ = [
+    "BUILT_IN", "FRONT_FORMATS", "METHODS", "NO_ATTACK", "OTHERS", "READERS", "WRITERS", "as_semiring",
+    "exact_float", "format_for", "json_value", "listing", "lone_figure", "names_text", "plural",
+    "point_document", "printable", "quote", "text_table", "value_text", "warn",
+]  # fmt: skip
+
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+
+def has_node(tree: Tree, name: str) -> bool:
+    return model_of(tree).number(name) is not None
+
+
+def caption(semiring: Semiring) -> str:
+    return semiring._caption
+
+
+def front_text(front: Front, width: int) -> str:
+    return front_table.front_text(result_of(front), width=width)
+
+
+def band_document(study: Uncertainty) -> list[dict[str, Any]]:
+    return [dict(zip(COLUMNS, json_value(row), strict=True)) for row in study._table(None)]
+
+
+def draw_tree(
+    figure: Any,
+    tree: Tree,
+    point: Point | None,
+    fronts: bool,
+    depth: int | None,
+    attacker: Semiring,
+    defender: Semiring,
+) -> None:
+    """Draw as `Tree.plot` does, and fit the figure to it."""
+    solved = NodeResults(model_of(tree), attacker, defender) if fronts else None
+    plot_tree(
+        model_of(tree), point, solved, figure.subplots(), depth, attacker, defender, fit_figure=True
+    )
+
+
+def save_figure(figure: Any, target: File, format: str) -> None:
+    file = io.BytesIO()
+    figure.savefig(
+        file, format=format, dpi=min(160, 9000 / max(figure.get_size_inches())), facecolor="white"
+    )
+    write_content(target, file.getvalue())

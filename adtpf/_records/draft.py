@@ -1,0 +1,108 @@
+"""A model that has been read or built but not yet checked."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+ATTACK, DEFENSE, AND, OR, INH = range(5)
+TYPES = ("attack", "defense", "and", "or", "inh")
+ACTORS = ("attacker", "defender")
+ATTRIBUTES = ("cost", "time", "skill", "probability")
+PROBABILITIES = ("probability",)
+# TreeMaker's attributes, and the built-in one that each also serves as.
+SERVES_AS = {"likelihood": "probability", "difficulty": "skill"}
+MOST_NODES = 10_000_000
+
+Values = dict[str, Any]
+Conflicts = dict[tuple[str, str], str]  # by step and attribute, for a table to settle
+
+
+class Origin:
+    """The file that a model came from. Lines are looked up only when a message needs one."""
+
+    def __init__(self, file: str = "", find_lines: Callable[[], Mapping[str, int]] = dict) -> None:
+        self.file = file
+        self._find_lines = find_lines
+        self._lines: Mapping[str, int] | None = None
+
+    def at(self, name: str | None = None) -> str:
+        """Return the start of a message about a node, or about the whole model."""
+        if not self.file:
+            return ""
+        if name is not None and self._lines is None:
+            self._lines = self._find_lines()
+        line = self._lines.get(name) if self._lines and name is not None else None
+        return f"{self.file}, line {line}: " if line else f"{self.file}: "
+
+
+class Domain(NamedTuple):
+    """One of ADTool's attribute domains, kept so that it is written as it was read."""
+
+    id: str
+    attribute: str
+    fields: tuple[tuple[str, str], ...]  # the tag and the text of each element in it
+
+    @property
+    def kind(self) -> str:
+        return dict(self.fields).get("class", "").strip().rpartition(".")[2]
+
+
+class Draft:
+    """Nodes in any order. The children of node n are ``children[first[n]:first[n + 1]]``."""
+
+    def __init__(self, origin: Origin | None = None) -> None:
+        self.origin = origin or Origin()
+        self.names: list[str] = []
+        self.types = bytearray()
+        self.first = [0]
+        self.children: list[int] = []
+        self.values: list[Values | None] = []
+        self.extras: dict[int, dict[str, Any]] = {}  # label, comment, sequential
+        self.unchecked: list[int] | None = None  # nodes whose values may be bad, if not all
+        self.root = -1
+        self.domains: tuple[Domain, ...] = ()
+        self.problems: list[str] = []
+        self.conflicts: Conflicts = {}
+        self.broken: set[int] = set()  # nodes that a problem has named already
+
+    def add(self, name: str, kind: int, children: list[int], values: Values | None = None) -> int:
+        self.names.append(name)
+        self.types.append(kind)
+        self.children += children
+        self.first.append(len(self.children))
+        self.values.append(values)
+        return len(self.names) - 1
+
+    def note(self, node: int, field: str, value: Any) -> None:
+        self.extras.setdefault(node, {})[field] = value
+
+
+class Namer:
+    """Hands out names that no other node has."""
+
+    def __init__(self, taken: set[str]) -> None:
+        self.taken = taken
+        self._counts: dict[str, int] = {}
+
+    def fresh(self, wish: str) -> str:
+        name = wish
+        while name in self.taken:
+            count = self._counts[wish] = self._counts.get(wish, 1) + 1
+            name = f"{wish} #{count}"
+        self.taken.add(name)
+        return name
+
+
+@contextmanager
+def paused_collector() -> Iterator[None]:
+    """Reading makes many containers and no cycles, so collections would only slow it down."""
+    if was_on := gc.isenabled():  # if another thread has paused it, that one turns it on again
+        gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,0 +1,192 @@
+"""The checked model, as a record of arrays."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from itertools import compress
+from typing import Any, NamedTuple
+
+from .. import _core
+from .checks import shape_problems, value_problems
+from .draft import ATTACK, DEFENSE, MOST_NODES, TYPES, Domain, Draft, Origin, Values
+from .errors import ModelError, listing, plural, quote, suggestion, warn
+from .nodes import Node
+
+MOST_UNFOLDED = 2_000_000
+
+
+class Model(NamedTuple):
+    """Nodes are numbered depth first, children before parents, so the root is the last.
+
+    The children of node n are ``children[first[n]:first[n + 1]]``. Nothing in it is ever changed.
+    """
+
+    core: _core.Tree
+    names: list[str]
+    types: bytes
+    defends: bytes
+    first: Sequence[int]
+    children: Sequence[int]
+    steps: tuple[list[int], list[int]]  # the attacks and the defenses
+    values: list[Values | None]
+    extras: dict[int, dict[str, Any]]  # label, comment, sequential
+    domains: tuple[Domain, ...]
+    origin: Origin
+    numbers: dict[str, int]  # by name; filled on first use
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    @property
+    def root(self) -> str:
+        return self.names[-1]
+
+    @property
+    def attacks(self) -> tuple[str, ...]:
+        return self.names_of(self.steps[ATTACK])
+
+    @property
+    def defenses(self) -> tuple[str, ...]:
+        return self.names_of(self.steps[DEFENSE])
+
+    @property
+    def shared(self) -> tuple[str, ...]:
+        if len(self.children) < self.size:
+            return ()
+        return self.names_of([n for n, parents in enumerate(self.parents()) if len(parents) > 1])
+
+    @property
+    def attributes(self) -> tuple[str, ...]:
+        return tuple({attribute: None for values in self.values for attribute in values or ()})
+
+    def draft(self) -> Draft:
+        """Return a copy to change."""
+        draft = Draft(self.origin)
+        draft.names, draft.types, draft.values = (
+            self.names[:],
+            bytearray(self.types),
+            self.values[:],
+        )
+        draft.first, draft.children = list(self.first), list(self.children)
+        draft.extras = {node: dict(extras) for node, extras in self.extras.items()}
+        draft.root, draft.domains, draft.unchecked = self.size - 1, self.domains, []
+        return draft
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For the trip to a worker. What users store is a `Tree`, which goes as its document."""
+        draft = self.draft()
+        draft.origin = Origin(self.origin.file)
+        return checked_model, (draft,)
+
+    def means_the_same(self, other: Model) -> bool:
+        fields = ("types", "first", "children", "names", "values", "extras")
+        return all(getattr(self, field) == getattr(other, field) for field in fields)
+
+    def children_of(self, node: int) -> Sequence[int]:
+        return self.children[self.first[node] : self.first[node + 1]]
+
+    def parents(self) -> list[list[int]]:
+        parents: list[list[int]] = [[] for _ in self.names]
+        for n in range(self.size):
+            for child in self.children_of(n):
+                if not parents[child] or parents[child][-1] != n:
+                    parents[child].append(n)
+        return parents
+
+    def names_of(self, nodes: Sequence[int]) -> tuple[str, ...]:
+        return tuple(map(self.names.__getitem__, nodes))
+
+    def label(self, node: int) -> str:
+        """Return what a picture calls the node: nothing, for a gate that was given no name."""
+        label: str = self.extras.get(node, {}).get("label", self.names[node])
+        return label
+
+    def title(self, node: int) -> str:
+        """Return the start of a message about a step."""
+        name = self.names[node]
+        return f"{self.origin.at(name)}{TYPES[self.types[node]]} {quote(name)}"
+
+    def number(self, name: object) -> int | None:
+        if not self.numbers:
+            self.numbers.update(dict(zip(self.names, range(self.size), strict=True)))
+        return self.numbers.get(name) if isinstance(name, str) else None
+
+    def step(self, name: object, kinds: Sequence[int] = (ATTACK, DEFENSE), where: str = "") -> int:
+        """Return the step with this name, or else the only one with this label."""
+        name = name.name if isinstance(name, Node) else name
+        node = self.number(name)
+        if node is not None and self.types[node] in kinds:
+            return node
+        steps = [step for kind in kinds for step in self.steps[kind]]
+        if len(labelled := [step for step in steps if self.label(step) == name]) == 1:
+            return labelled[0]
+        noun = TYPES[kinds[0]] if len(kinds) == 1 else "step"
+        hint = suggestion(name, self.names_of(steps))
+        if node is not None:
+            hint = f" That node has type {TYPES[self.types[node]]!r}."
+        raise ModelError(f"{self.origin.at()}{where}there is no {noun} {quote(name)}.{hint}")
+
+    def check_unfolded_size(self, purpose: str) -> None:
+        sizes: list[int] = []
+        for n in range(self.size):
+            sizes.append(min(1 + sum(map(sizes.__getitem__, self.children_of(n))), 1 << 62))
+        if sizes[-1] > max(MOST_UNFOLDED, self.size):
+            raise ModelError(
+                f"{self.origin.at()}{purpose} writes out every occurrence of a shared node, which "
+                f"would take at least {sizes[-1]:,} nodes; the limit is {MOST_UNFOLDED:,}."
+            )
+
+
+def checked_model(draft: Draft) -> Model:
+    core = _checked(draft)
+    packed_order, types, defends, first, children = core.arrays()
+    order, extras = array("I", packed_order).tolist(), draft.extras
+    if len(order) < len(draft.names):
+        _warn_unreached(draft, order)
+    return Model(
+        core=core,
+        names=list(map(draft.names.__getitem__, order)),
+        types=types,
+        defends=defends,
+        first=array("I", first),
+        children=array("I", children),
+        steps=(_nodes_of_type(types, ATTACK), _nodes_of_type(types, DEFENSE)),
+        values=list(map(draft.values.__getitem__, order)),
+        extras={n: extras[old] for n, old in enumerate(order) if old in extras} if extras else {},
+        domains=draft.domains,
+        origin=draft.origin,
+        numbers={},
+    )
+
+
+def _nodes_of_type(types: bytes, kind: int) -> list[int]:
+    return list(
+        compress(range(len(types)), types.translate(bytes(kind) + b"\1" + bytes(255 - kind)))
+    )
+
+
+def _checked(draft: Draft) -> _core.Tree:
+    if len(draft.names) > MOST_NODES:
+        raise ModelError(
+            f"{draft.origin.at()}the model has more than {MOST_NODES:,} nodes, the limit."
+        )
+    problems = [*draft.problems, *value_problems(draft)]
+    if not problems:
+        first, children = array("I", draft.first), array("I", draft.children)
+        try:
+            return _core.Tree(bytes(draft.types), first.tobytes(), children.tobytes(), draft.root)
+        except ValueError:
+            pass
+    if draft.root >= 0:
+        problems += shape_problems(draft)
+    raise ModelError(*problems)
+
+
+def _warn_unreached(draft: Draft, reached: list[int]) -> None:
+    names = [draft.names[n] for n in sorted(set(range(len(draft.names))).difference(reached))]
+    warn(
+        f"{draft.origin.at(names[0])}leaving out {plural(len(names), 'node')} that the root "
+        f"{quote(draft.names[draft.root])} does not reach: {listing(names)}."
+    )

@@ -1,0 +1,95 @@
+"""What a solve found."""
+
+from __future__ import annotations
+
+import itertools
+from bisect import bisect_right
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Protocol
+
+from .errors import InexactWarning, LimitError, warn
+from .model import Model
+from .point import Point, Steps
+from .semiring import Semiring, checked_value
+
+Pair = tuple[Any, Any]
+
+
+class Points(Protocol):
+    """From the cheapest up. There may be millions, so each is made when it is asked for."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> Point: ...
+    def pairs(self) -> list[Pair]: ...
+
+
+class ListedPoints(list[Point]):
+    def pairs(self) -> list[Pair]:
+        return [(point.defender, point.attacker) for point in self]
+
+
+class Result(NamedTuple):
+    model: Model
+    attacker: Semiring
+    defender: Semiring
+    points: Points
+    exact: bool
+    stats: dict[str, Any]
+    bound: list[Pair]  # empty if it is exact
+    budget: Any
+    deployed: Steps
+
+    @property
+    def size(self) -> int:
+        return len(self.points)
+
+    @property
+    def gap(self) -> float | None:
+        if self.exact:
+            return 0.0 if self.attacker._built_in and self.defender._built_in else None
+        return gap_between(self.points.pairs(), self.bound, self.attacker, self.defender)
+
+    def listed(self, indices: Iterable[int] | None = None) -> list[Point]:
+        return [self.points[i] for i in (range(self.size) if indices is None else indices)]
+
+    def at(self, budget: Any) -> Point:
+        rank = self.defender._rank
+        limit = rank(checked_value(self.defender, budget, "the budget"))
+        if self.budget is not None and rank(self.budget) < limit:
+            warn(f"this front was solved only up to a budget of {self.budget}.", InexactWarning)
+        count = bisect_right(self.points, limit, key=lambda point: rank(point.defender))
+        if not count:
+            raise LimitError("the run ended before it found a point within this budget.")
+        return self.points[count - 1]
+
+
+def gap_between(
+    found: list[Pair], bound: list[Pair], attacker: Semiring, defender: Semiring
+) -> float | None:
+    if not (attacker._built_in and defender._built_in):
+        return None
+    if not found:
+        return 1.0
+    from fractions import Fraction
+
+    def shortfall(budget: Any) -> float:
+        have, best = (
+            pairs[
+                max(bisect_right(pairs, budget, key=lambda pair: defender._rank(pair[0])) - 1, 0)
+            ][1]
+            for pairs in (found, bound)
+        )
+        low, high = (best, have) if attacker._is_probability else (have, best)
+        if low >= high:
+            return 0.0
+        return 1.0 if high == float("inf") else float(1 - Fraction(low) / Fraction(high))
+
+    dearest = defender._rank(found[-1][0])
+    edges = sorted({rank for pair in found + bound if (rank := defender._rank(pair[0])) <= dearest})
+    if len(edges) == 1:
+        return shortfall(edges[0])
+    whole = Fraction(edges[-1]) - Fraction(edges[0])
+    return sum(
+        shortfall(left) * float((Fraction(right) - Fraction(left)) / whole)
+        for left, right in itertools.pairwise(edges)
+    )

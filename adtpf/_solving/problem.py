@@ -1,0 +1,207 @@
+"""A tree with its semirings and its settled steps, ready for the core."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from typing import Any
+
+from .. import _core
+from .._records.draft import ATTACK, DEFENSE
+from .._records.errors import MemoryLimitError, ModelError, TimeLimitError, listing, quote, warn
+from .._records.model import Model
+from .._records.nodes import Node
+from .._records.semiring import BUILT_IN, Semiring, as_semiring, checked_value, value_problem
+from . import machine
+from .request import Request
+from .scales import Scale, scale_for
+
+OPEN, TAKEN, BARRED = range(3)
+MISSING: Any = object()
+
+Names = Iterable[str] | str | None
+
+
+def _all_usual(semiring: Semiring, values: list[Any]) -> bool:
+    kinds = set(map(type, values))
+    if not semiring._built_in or not kinds <= {int, float}:
+        return False
+    if float in kinds and any(value != value for value in values):
+        return False
+    return min(values, default=0) >= 0 and not (
+        semiring._is_probability and max(values, default=0) > 1
+    )
+
+
+def lacks(model: Model, step: int, attribute: str) -> str:
+    """Say that a value is missing, and which the step has instead."""
+    others = list(model.values[step] or ())
+    return f"has no {attribute}" + (f", only {listing(others, 8)}." if others else ".")
+
+
+def _side_problems(model: Model, side: int, semiring: Semiring, values: list[Any]) -> Iterator[str]:
+    for step, value in zip(model.steps[side], values, strict=True):
+        if value is MISSING:
+            yield f"{model.title(step)} {lacks(model, step, semiring.attribute)}"
+        elif problem := value_problem(semiring, value):
+            yield f"{model.title(step)} {problem}"
+
+
+def _advice(model: Model, attribute: str, defenses_too: bool) -> str:
+    """`attribute` is the one that attacks lack, if they do."""
+    whole = [name for name in BUILT_IN if name in model.attributes and name != attribute]
+    others = (
+        f"\nThe model has {listing(whole)}: to solve for that, say attacker=..., or --attacker."
+    )
+    return others * bool(whole and attribute) + (
+        f"\nTo give values, run `adtpf template {model.origin.file or 'MODEL'} -o values.csv`, fill "
+        "it in, and pass it as --values, or as values=... to adtpf.load."
+        + " A defense that is not on offer can be listed in excluded=... instead."
+        * defenses_too
+    )
+
+
+def find_steps(model: Model, names: Names, kinds: tuple[int, ...], argument: str) -> list[int]:
+    """Return the steps with these names, or an error that lists every unknown one."""
+    if names is None:
+        return []
+    if not isinstance(names, Iterable | Node):
+        raise ModelError(f"{argument} must be a list of names, not {quote(names)}.")
+    steps, problems = [], list[str]()
+    for name in [names] if isinstance(names, str | Node) else names:
+        try:
+            steps.append(model.step(name, kinds, f"in {argument}, "))
+        except ModelError as error:
+            problems += error.problems
+            if len(problems) >= 50:
+                break
+    if problems:
+        raise ModelError(*problems)
+    return steps
+
+
+def settled_states(model: Model, deployed: Names, excluded: Names) -> bytearray:
+    states = bytearray(model.size)
+    for step in find_steps(model, deployed, (DEFENSE,), "deployed"):
+        states[step] = TAKEN
+    barred = find_steps(model, excluded, (DEFENSE,), "excluded")
+    if both := [model.names[step] for step in barred if states[step]]:
+        raise ModelError(f"a defense cannot be both deployed and excluded: {listing(both)}.")
+    for step in barred:
+        states[step] = BARRED
+    return states
+
+
+class Problem:
+    """A step that is settled needs no value."""
+
+    def __init__(
+        self, model: Model, attacker: str | Semiring, defender: str | Semiring, states: bytearray
+    ) -> None:
+        self.model, self.states = model, bytes(states)
+        self.attacker, self.defender = as_semiring(attacker), as_semiring(defender)
+        if self.attacker._built_in and self.attacker.name == "parallel_time":
+            self._refuse_sequences()
+        sides = [
+            (side, s, self._column(side, s))
+            for side, s in enumerate((self.attacker, self.defender))
+        ]
+        problems = [
+            p for side in sides if not _all_usual(*side[1:]) for p in _side_problems(model, *side)
+        ]
+        if problems:
+            missing = [any(value is MISSING for value in values) for _, _, values in sides]
+            lacking = self.attacker.attribute * missing[ATTACK]
+            problems[-1] += _advice(model, lacking, missing[DEFENSE]) if any(missing) else ""
+            raise ModelError(*problems)
+        self.scales: list[Scale] = [scale_for(semiring, values) for _, semiring, values in sides]
+
+    def _column(self, side: int, semiring: Semiring) -> list[Any]:
+        attribute, steps = semiring.attribute, self.model.steps[side]
+        all_values: list[Any] = self.model.values
+        try:
+            column = [all_values[step][attribute] for step in steps]
+        except KeyError:
+            column = [all_values[step].get(attribute, MISSING) for step in steps]
+        if side == DEFENSE and self.states.count(OPEN) < len(self.states):
+            return [
+                semiring.empty if self.states[s] else v for s, v in zip(steps, column, strict=True)
+            ]
+        return column
+
+    def _refuse_sequences(self) -> None:
+        for node, extras in self.model.extras.items():
+            if extras.get("sequential"):
+                name = self.model.names[node]
+                raise ModelError(
+                    f"{self.model.origin.at(name)}gate {quote(name)} is sequential: its children's "
+                    "times add up, while parallel_time takes the longest step of the whole attack. "
+                    'Use "time", or another semiring.'
+                )
+
+    def warn_of_unread_values(self) -> None:
+        """A semiring takes every defense to work, which someone who gave it odds does not expect."""
+        if not self.attacker._is_probability or self.defender.attribute == "probability":
+            return
+        values: list[Any] = self.model.values
+        if doubtful := [
+            step for step in self.model.steps[DEFENSE] if values[step].get("probability", 1) != 1
+        ]:
+            warn(
+                f'{self.model.origin.at()}attacker="probability" takes a defense to work every time, '
+                f"and ignores the probability of {listing(self.model.names_of(doubtful), 5)}."
+            )
+
+    def deployed(self) -> tuple[str, ...]:
+        steps = self.model.steps[DEFENSE] if TAKEN in self.states else []
+        return self.model.names_of([step for step in steps if self.states[step] == TAKEN])
+
+    def request(self, **fields: Any) -> Request:
+        """Return the request to solve it with the machine's defaults, but for these fields."""
+        memory, threads = machine.defaults()
+        usual: dict[str, Any] = {"states": self.states, "memory_limit": memory, "threads": threads}
+        return Request(
+            tree=self.model.core,
+            attacker=self.scales[ATTACK].core,
+            defender=self.scales[DEFENSE].core,
+            **usual | fields,
+        )
+
+    def code(self, step: int) -> int:
+        side = self.model.types[step]
+        return self.scales[side].codes[bisect_left(self.model.steps[side], step)]
+
+    def total(self, side: int, steps: Iterable[int], start: int = 0) -> int:
+        """Return the code of the value of these steps together."""
+        return reduce(self.scales[side].combine, map(self.code, steps), start)
+
+    def limit(self, budget: Any) -> int:
+        if budget is None:
+            return _core.IMPOSSIBLE
+        return self.scales[DEFENSE].limit(checked_value(self.defender, budget, "the budget"))
+
+    def pairs(self, packed: bytes) -> list[tuple[Any, Any]]:
+        codes = memoryview(packed).cast("q")
+        defender = self.scales[DEFENSE].decode_all(codes[0::2].tolist())
+        return list(
+            zip(defender, self.scales[ATTACK].decode_all(codes[1::2].tolist()), strict=True)
+        )
+
+    def reply(
+        self, bought: Iterable[int] = (), states: bytes | None = None, timeout: float = math.inf
+    ) -> tuple[int, list[int] | None]:
+        """Return the code and the steps of the best attack, or None for the steps if none is left."""
+        flags = bytearray(self.model.size)
+        for step in bought:
+            flags[step] = True
+        try:
+            code, steps = _core.best_attack(
+                self.request(states=states or self.states, timeout=timeout), bytes(flags)
+            )
+        except TimeoutError:
+            raise TimeLimitError("the search for the best attack ran out of time.") from None
+        except MemoryError:
+            raise MemoryLimitError("the search for the best attack ran out of memory.") from None
+        return code, None if code == _core.IMPOSSIBLE else steps

@@ -1,0 +1,71 @@
+"""The progress line of a long run."""
+
+from __future__ import annotations
+
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from .._records.errors import ModelError, plural, quote
+from .._records.result import gap_between
+from .problem import Problem
+
+QUIET_SECONDS = 1.5
+
+
+class Progress(NamedTuple):
+    """How far a run has come. Until the end, the figures are of the module under search."""
+
+    seconds: float
+    points: int
+    gap: float | None
+
+
+def has_audience() -> bool:
+    """Say whether someone is watching, in a terminal or a notebook."""
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+
+
+def open_bar(**options: Any) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a notebook without widgets gets text, which is fine
+        from tqdm.auto import tqdm
+    return tqdm(leave=False, **options)
+
+
+class Reporter:
+    """As a context, gives the function that the core calls, or None."""
+
+    def __init__(self, problem: Problem, wish: bool | Callable[[Progress], object] | None) -> None:
+        if not (wish is None or isinstance(wish, bool) or callable(wish)):
+            raise ModelError(f"progress must be True, False or a function, not {quote(wish)}.")
+        self.problem, self.wish = problem, wish
+        self.start = time.monotonic()
+        self.bar: Any = None
+
+    def __enter__(self) -> Callable[[bytes, bytes], None] | None:
+        return None if self.wish is False else self.report
+
+    def __exit__(self, *_: object) -> None:
+        if self.bar is not None:
+            self.bar.close()
+
+    def report(self, packed_found: bytes, packed_bound: bytes) -> None:
+        seconds, problem = time.monotonic() - self.start, self.problem
+        if not callable(self.wish) and (
+            seconds < QUIET_SECONDS or not (self.wish or has_audience())
+        ):
+            return
+        found, bound = problem.pairs(packed_found), problem.pairs(packed_bound)
+        gap = gap_between(found, bound, problem.attacker, problem.defender) if bound else None
+        if callable(self.wish):
+            self.wish(Progress(seconds, len(found), gap))
+            return
+        if self.bar is None:
+            self.bar = open_bar(bar_format="{desc}")
+        figures = f", {plural(len(found), 'point')} so far" if found else ""
+        self.bar.set_description_str(
+            f"Solving: {seconds:.0f} s{figures}" + (f", gap {gap:.1%}" if gap is not None else "")
+        )

@@ -1,0 +1,26 @@
+"""What the core is asked. It reads these fields by name."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .. import _core
+
+
+class Request(NamedTuple):
+    tree: _core.Tree
+    attacker: _core.Semiring
+    defender: _core.Semiring
+    states: bytes  # for each node: open, taken or barred
+    memory_limit: int
+    threads: int
+    method: int = _core.METHOD_AUTO
+    budget: int = _core.IMPOSSIBLE
+    order: bytes = b""
+    timeout: float = math.inf
+    progress: Callable[[bytes, bytes], object] | None = None
+    off: int = 0  # a bit for each technique to leave out
+    failing_allocation: int = 0
+    failing_check: int = 0

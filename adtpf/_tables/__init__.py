@@ -1,0 +1,1 @@
+"""Values from a sheet, and sheets from a model or a result."""

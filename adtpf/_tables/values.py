@@ -1,0 +1,124 @@
+"""Values from a table, a DataFrame or a dict, onto the steps of a tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from .._records.arguments import plain
+from .._records.draft import ATTRIBUTES, SERVES_AS, TYPES
+from .._records.errors import ModelError, plural, quote, suggestion
+from .._records.model import Model
+from .._text.files import is_file, read_content
+from .._text.numbers import LEVELS, read_number
+from .cells import BadValue, Reading, checked
+from .reading import read_sheets, sheet_of_columns, sheet_of_frame
+from .step_names import StepNames
+from .value_tables import TableReader, Updates
+
+
+def _entries(
+    model: Model, values: Mapping[Any, Any], attribute: str
+) -> Iterator[tuple[Any, str, Any]]:
+    by_attribute = all(key in ATTRIBUTES or key in model.attributes for key in list(values)[:20])
+    by_attribute = by_attribute and all(model.number(key) is None for key in values)
+    for key, inner in values.items():
+        if not isinstance(inner, Mapping):
+            yield key, attribute, inner
+        else:
+            yield from ((k, key, v) if by_attribute else (key, k, v) for k, v in inner.items())
+
+
+def _read_mapping(model: Model, values: Mapping[Any, Any], default: str) -> Updates:
+    names, updates, problems = StepNames(model), Updates(), list[str]()
+    for name, attribute, value in _entries(model, values, default):
+        name, value = getattr(name, "name", name), plain(value)
+        node = model.number(name)
+        steps = [node] if node is not None and model.values[node] is not None else names.find(name)
+        if len(steps) != 1:
+            hint = suggestion(name, (*model.attacks, *model.defenses)) if len(problems) < 50 else ""
+            problems.append(
+                f"values: {quote(name)} matches {plural(len(steps), 'step') if steps else 'no step'}.{hint}"
+            )
+        elif not isinstance(attribute, str):
+            problems.append(f"values: an attribute's name is text, not {quote(attribute)}.")
+        elif value is not None:
+            if (
+                isinstance(value, str)
+                and attribute in ATTRIBUTES
+                and (written := read_number(value))
+            ):
+                with suppress(ValueError):
+                    (value,) = set(written.readings.values())
+            try:
+                if (
+                    updates.setdefault((steps[0], attribute), checked(attribute, value))
+                    is not value
+                ):
+                    raise BadValue(f"is given {attribute} twice.")
+            except BadValue as error:
+                problems.append(f"values: {TYPES[model.types[steps[0]]]} {quote(name)} {error}")
+    if problems:
+        raise ModelError(*problems)
+    return updates
+
+
+def _read(model: Model, source: Any, reading: Reading) -> Updates:
+    if is_file(source):
+        reader = TableReader(model, reading)
+        content, file = read_content(source)
+        return reader.read(read_sheets(content, file, reading.encoding, reader.names.score), file)
+    if hasattr(source, "to_frame"):  # a pandas Series
+        source = source.to_frame(source.name if isinstance(source.name, str) else reading.attribute)
+    if hasattr(source, "iloc"):
+        return TableReader(model, reading).read([sheet_of_frame(source)], "the DataFrame")
+    if not isinstance(source, Mapping):
+        raise ModelError(
+            f"values must be a dict, a DataFrame, a path or a file object, not {quote(source)}."
+        )
+    if (
+        "name" in source
+        and model.number("name") is None
+        and all(isinstance(c, list | tuple) for c in source.values())
+    ):
+        return TableReader(model, reading).read([sheet_of_columns(source, "values")], "values")
+    return _read_mapping(model, source, reading.attribute)
+
+
+def _mirrors(given: Any, served: Any) -> bool:
+    return served is not None and (
+        str(given) == str(served) or LEVELS.get(str(given).upper()) == served
+    )
+
+
+def _served(model: Model, step: int, attribute: str, value: Any) -> Any:
+    """A new likelihood or difficulty replaces the probability or skill that the old one gave."""
+    try:
+        return checked(
+            attribute,
+            LEVELS.get(value, value) if attribute == "skill" and isinstance(value, str) else value,
+        )
+    except BadValue as error:
+        raise ModelError(f"{model.title(step)} {error}") from None
+
+
+def with_values(
+    model: Model, source: Any, attributes: Mapping[str, Any], reading: Reading | None = None
+) -> Model:
+    reading = reading or Reading()
+    updates = {} if source is None else _read(model, source, reading)
+    for attribute, column in attributes.items():
+        updates |= _read(model, column, reading._replace(attribute=attribute))
+    values = list(model.values)
+    for (step, attribute), value in updates.items():
+        own = values[step] or {}
+        values[step] = {**own, attribute: value}
+        served = SERVES_AS.get(attribute, "")
+        if (
+            attribute in own
+            and _mirrors(own[attribute], own.get(served))
+            and (step, served) not in updates
+        ):
+            values[step] = {**own, attribute: value, served: _served(model, step, served, value)}
+    return model._replace(values=values)

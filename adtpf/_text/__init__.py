@@ -1,0 +1,1 @@
+"""From bytes to text and numbers, and back: what formats and tables have in common."""

@@ -1,0 +1,197 @@
+"""From a path or a file object to text, and back."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import IO, Any
+
+from .._records.errors import FileError, MissingFileError, ModelError, listing, quote, warn
+
+File = str | os.PathLike[str] | IO[str] | IO[bytes]
+
+MOST_BYTES = 256 << 20
+MOST_DEPTH = 200_000
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1255", "cp1256", "cp1258",
+              "cp932", "gbk", "cp949", "cp950", "cp874", "mac_roman", "cp850", "cp437")  # fmt: skip
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def is_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) or hasattr(source, "read")
+
+
+def name_of(file: Any) -> str:
+    name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
+    return os.fsdecode(name) if isinstance(name, str | os.PathLike) else "<file>"
+
+
+def _file_error(file: Any, action: str, error: Exception) -> FileError:
+    kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError
+    return kind(
+        f"{name_of(file)[:300]}: cannot {action} it: {getattr(error, 'strerror', None) or error}."
+    )
+
+
+def _read_up_to_limit(file: Any) -> Any:
+    chunks, size = [file.read(1 << 22)], 0
+    while chunks[-1] and (size := size + len(chunks[-1])) <= MOST_BYTES:
+        chunks.append(file.read(1 << 22))
+    return chunks[0][:0].join(chunks) if size <= MOST_BYTES else None
+
+
+def read_content(source: Any) -> tuple[bytes | str, str]:
+    """Return what the file holds, and its name."""
+    if not is_file(source):
+        raise ModelError(f"expected a path or a file object, not {quote(source)}.")
+    try:
+        if isinstance(source, str | os.PathLike):
+            with open(source, "rb") as file:
+                content = (
+                    _read_up_to_limit(file)
+                    if os.fstat(file.fileno()).st_size <= MOST_BYTES
+                    else None
+                )
+        else:
+            content = _read_up_to_limit(source)
+    except (OSError, ValueError) as error:
+        raise _file_error(source, "read", error) from None
+    if content is None:
+        raise ModelError(
+            f"{name_of(source)}: the file is larger than the limit of {MOST_BYTES >> 20} MiB."
+        )
+    return content, name_of(source)
+
+
+def _decode_as(data: bytes, file: str, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise ModelError(f"{file}: there is no encoding {quote(encoding)}.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ModelError(f"{file}, line {line}: the text is not valid {encoding}.") from None
+
+
+def decode_unicode(content: bytes | str, file: str, encoding: str | None) -> str | None:
+    """Return the text if it is in a form of Unicode, or in the encoding given, and otherwise None."""
+    if isinstance(content, bytes):
+        marked = next((name for mark, name in MARKS if content.startswith(mark)), None)
+        if (
+            not marked and content[:200].count(0) > len(content[:200]) / 8
+        ):  # UTF-16 without its mark
+            marked = (
+                "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
+            )
+        if marked or content.startswith(codecs.BOM_UTF8):
+            content = _decode_as(content, file, marked or "utf-8")
+        else:
+            try:
+                content = content.decode()
+            except UnicodeDecodeError:
+                if encoding is None:
+                    return None
+                assert isinstance(content, bytes)
+                content = _decode_as(content, file, encoding)
+    return content.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _guess_code_page(data: bytes) -> str:
+    """Whole words of high bytes are most often Cyrillic; single ones, Western accents."""
+    text = data[:1_000_000].decode(errors="replace")
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd"):
+        return "utf-8"  # with a stray byte
+    in_words = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", data[:1_000_000])))
+    return (
+        "cp1251" if 2 * in_words > len(re.findall(rb"[\x80-\xff]", data[:1_000_000])) else "cp1252"
+    )
+
+
+def decode_code_page(data: bytes, code_page: str) -> str:
+    """Keep the bytes that the code page leaves undefined apart, so that no two names become one."""
+    return data.decode(code_page, "backslashreplace")
+
+
+def decode(content: bytes | str, file: str, encoding: str | None) -> str:
+    """Return the text. Valid UTF-8 is taken as such, whatever an XML declaration says."""
+    if (text := decode_unicode(content, file, encoding)) is not None:
+        return text
+    assert isinstance(content, bytes)
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.:-]+)", content[:300]):
+        with suppress(LookupError, ValueError):
+            name = codecs.lookup(declared[1].decode()).name
+            if not name.startswith("utf") and "escape" not in name:
+                return content.decode("cp1252" if name == "iso8859-1" else name)
+    guess = _guess_code_page(content)
+    warn(
+        f"{file}: the text is not valid Unicode, and is read as {guess}. If names look wrong, give the encoding."
+    )
+    return decode_code_page(content, guess)
+
+
+def _replace(path: str, data: bytes) -> None:
+    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
+        with open(path, "wb") as file:
+            file.write(data)
+        return
+    path = os.path.realpath(path)
+    temporary = os.path.join(os.path.dirname(path), f".adtpf-{os.urandom(8).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(temporary, os.stat(path).st_mode & 0o777)
+        os.replace(temporary, path)
+    finally:
+        with suppress(FileNotFoundError):
+            os.remove(temporary)
+
+
+def write_content(target: Any, content: str | bytes) -> None:
+    if not isinstance(target, str | os.PathLike) and not hasattr(target, "write"):
+        raise ModelError(f"expected a path or a file object to write to, not {quote(target)}.")
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    try:
+        if isinstance(target, str | os.PathLike):
+            _replace(os.fsdecode(target), data)
+        elif not isinstance(target, io.TextIOBase) and not hasattr(target, "encoding"):
+            target.write(data)
+        elif isinstance(content, str):
+            target.write(data.decode())
+        else:
+            raise ModelError(
+                f"{name_of(target)}: this format is not text. Open the file with mode 'wb'."
+            )
+    except BrokenPipeError:
+        raise
+    except (OSError, UnicodeError) as error:
+        raise _file_error(target, "write", error) from None
+
+
+def format_for(
+    target: File,
+    format: str | None,
+    choices: tuple[str, ...],
+    default: str,
+    aliases: Mapping[str, str] | None = None,
+) -> str:
+    """Return the format that was asked for, or the one that the file's name says."""
+    if format is None:
+        format = os.path.splitext(name_of(target))[1][1:].lower() or default
+    format = (aliases or {}).get(format, format)
+    if format not in choices:
+        raise ModelError(
+            f"{name_of(target)}: cannot write this as {quote(format)}; the formats are {listing(choices)}."
+        )
+    return format

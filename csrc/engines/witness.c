@@ -1,0 +1,248 @@
+/* Witnesses are made on demand, on the model as written, so they are alike for every engine.
+ *
+ * A step can be redundant only if it is free or its side does not add up. Each such step is tried:
+ * drop it, follow the change up the circuit, and put it back if the pair has changed. Both tests
+ * are monotone, so one pass leaves none that can go. */
+#include "engines/witness.h"
+
+#include <string.h>
+
+#include "search/dual.h"
+
+typedef struct Saved {
+  Index node;
+  Value value;
+} Saved;
+
+typedef struct Witness {
+  Context *context;
+  const Model *model;
+  Circuit circuit;
+  Attacker attacker;
+  Parents parents;
+  Value *values; /* what these are depends on the side being trimmed */
+  uint8_t *flags;
+  Indices queue;
+  VECTOR(Saved) saved;
+} Witness;
+
+static void witness_open(Witness *witness, Context *context, const Model *model,
+                         const uint8_t *chosen) {
+  Point *options;
+  *witness = (Witness){
+      .context = context, .model = model, .circuit = circuit_of(context, model, &options)};
+  witness->attacker = attacker_open(context, &witness->circuit, &by_covering);
+  for (Index n = 0; n < witness->circuit.count; n++) {
+    const Node *node = &witness->circuit.nodes[n];
+    if (node->kind == LEAF)
+      witness->attacker.prices[n] = node->options[chosen[n] && node->count > 1].attacker;
+  }
+}
+
+static void prepare_trimming(Witness *witness) {
+  witness->parents = link_parents(witness->context, &witness->circuit);
+  witness->values = NEW(witness->context, Value, witness->circuit.count);
+  witness->flags = NEW_ZEROED(witness->context, uint8_t, witness->circuit.count);
+}
+
+static void set_value(Witness *witness, Index node, Value value) {
+  PUSH(witness->context, witness->saved, (Saved){node, witness->values[node]});
+  witness->values[node] = value;
+}
+
+static void roll_back(Witness *witness) {
+  while (witness->saved.count) {
+    Saved saved = witness->saved.at[--witness->saved.count];
+    witness->values[saved.node] = saved.value;
+  }
+}
+
+/* For attacks, a node's value is how many of its children must fall before it does, and its flag
+ * says that the root would fall with it. */
+static void flag_needed(Witness *witness) {
+  const Circuit *circuit = &witness->circuit;
+  witness->flags[root_of(circuit)] = true;
+  for (Index n = circuit->count; n--;) {
+    const Node *node = &circuit->nodes[n];
+    if (node->kind == LEAF || !witness->flags[n] || witness->values[n] != 1) continue;
+    for (Index c = 0; c < node->count; c++)
+      witness->flags[node->children[c]] |= witness->values[node->children[c]] > 0;
+  }
+}
+
+static bool drop_attack(Witness *witness, Index step, size_t *work) {
+  witness->saved.count = witness->queue.count = 0;
+  set_value(witness, step, 0);
+  PUSH(witness->context, witness->queue, step);
+  while (witness->queue.count) {
+    Index n = witness->queue.at[--witness->queue.count];
+    if (witness->flags[n]) {
+      roll_back(witness);
+      return false;
+    }
+    for (Index e = witness->parents.first[n]; e < witness->parents.first[n + 1]; e++, ++*work) {
+      Index parent = witness->parents.at[e];
+      set_value(witness, parent, witness->values[parent] - 1);
+      if (!witness->values[parent]) PUSH(witness->context, witness->queue, parent);
+    }
+    tick(witness->context, 10);
+  }
+  return true;
+}
+
+static void trim_attack(Witness *witness, uint8_t *chosen) {
+  const Circuit *circuit = &witness->circuit;
+  const uint8_t *types = witness->model->tree->types;
+  prepare_trimming(witness);
+  for (Index n = 0; n < circuit->count; n++) {
+    const Node *node = &circuit->nodes[n];
+    Value standing = 0;
+    for (Index c = 0; node->kind != LEAF && c < node->count; c++)
+      standing += witness->values[node->children[c]] > 0;
+    if (node->kind == LEAF)
+      standing = types[n] == NODE_ATTACK ? chosen[n] : witness->attacker.prices[n] == EMPTY;
+    witness->values[n] = node->kind == ALL ? standing == node->count : standing;
+  }
+  size_t work = SIZE_MAX;
+  for (Index n = circuit->count; n--;) {
+    if (types[n] != NODE_ATTACK || !chosen[n]) continue;
+    if (work > circuit->count) flag_needed(witness), work = 0;
+    if (drop_attack(witness, n, &work)) chosen[n] = false;
+  }
+}
+
+static bool may_be_redundant(const Semiring *semiring, Value value) {
+  return semiring->op != OP_SUM || value <= semiring->slack;
+}
+
+Value find_reply(Context *context, const Model *model, uint8_t *chosen) {
+  Witness witness;
+  witness_open(&witness, context, model, chosen);
+  for (Index n = 0; n < model->tree->count; n++) /* a free defense is in place only if chosen */
+    if (model->tree->types[n] == NODE_DEFENSE && model->states[n] == STATE_OPEN && !chosen[n])
+      witness.attacker.prices[n] = EMPTY;
+  Value value = best_attack(&witness.attacker, IMPOSSIBLE);
+  bool doubtful = false;
+  for (size_t i = 0; i < witness.attacker.attack.count; i++) {
+    Index step = witness.attacker.attack.at[i];
+    if (model->tree->types[step] != NODE_ATTACK) continue;
+    chosen[step] = true;
+    doubtful |= may_be_redundant(&context->attacker, witness.attacker.prices[step]);
+  }
+  if (doubtful) trim_attack(&witness, chosen);
+  return value;
+}
+
+/* For defenses, a node's value is the cost of an attack on it that pays for a shared step each
+ * time. If the root's falls below the point's, so has the best attack; on a tree, only then. */
+static Value gate_value(const Witness *witness, const Node *gate) {
+  const Semiring *attacker = &witness->context->attacker;
+  Value value = witness->values[gate->children[0]];
+  for (Index c = 1; c < gate->count; c++)
+    value = (gate->kind == ALL ? combine : lower_of)(attacker, value,
+                                                     witness->values[gate->children[c]]);
+  tick(witness->context, 10 + 2 * (uint64_t)gate->count);
+  return value;
+}
+
+/* The queue is a heap, lowest node first, so that each gate is worked out once. */
+static void enqueue(Witness *witness, Index node) {
+  if (witness->flags[node]) return;
+  witness->flags[node] = true;
+  PUSH(witness->context, witness->queue, node);
+  Index *heap = witness->queue.at;
+  size_t i = witness->queue.count - 1;
+  for (; i && heap[(i - 1) / 2] > node; i = (i - 1) / 2) heap[i] = heap[(i - 1) / 2];
+  heap[i] = node;
+}
+
+static Index dequeue(Witness *witness) {
+  Index *heap = witness->queue.at, first = heap[0], last = heap[--witness->queue.count];
+  size_t i = 0, count = witness->queue.count;
+  for (size_t below; (below = 2 * i + 1) < count; i = below) {
+    below += below + 1 < count && heap[below + 1] < heap[below];
+    if (heap[below] >= last) break;
+    heap[i] = heap[below];
+  }
+  heap[i] = last;
+  witness->flags[first] = false;
+  return first;
+}
+
+static void lower_value(Witness *witness, Index node, Value value) {
+  const Semiring *attacker = &witness->context->attacker;
+  if (!less(attacker, value, witness->values[node])) return;
+  set_value(witness, node, value);
+  enqueue(witness, node);
+}
+
+static bool attacker_gains(Witness *witness, Index step, Value value, bool is_tree) {
+  const Semiring *attacker = &witness->context->attacker;
+  const Node *nodes = witness->circuit.nodes;
+  witness->saved.count = 0;
+  lower_value(witness, step, witness->attacker.prices[step] = EMPTY);
+  while (witness->queue.count) {
+    Index n = dequeue(witness);
+    for (Index e = witness->parents.first[n]; e < witness->parents.first[n + 1]; e++) {
+      Index parent = witness->parents.at[e];
+      lower_value(witness, parent,
+                  nodes[parent].kind == ANY ? witness->values[n]
+                                            : gate_value(witness, &nodes[parent]));
+    }
+    tick(witness->context, 20);
+  }
+  Value cutoff = value == IMPOSSIBLE       ? value
+                 : value > attacker->slack ? value - attacker->slack
+                                           : EMPTY;
+  if (less(attacker, witness->values[root_of(&witness->circuit)], cutoff)) return true;
+  return !is_tree && attacker->op != OP_MAX &&
+         best_attack(&witness->attacker, cutoff) != IMPOSSIBLE;
+}
+
+/* On an exact front it never does. A point from a run that was cut short may be wasteful. */
+static bool defender_gains(const Witness *witness, Indices bought, const uint8_t *chosen,
+                           Index step, Value spent) {
+  const Semiring *defender = &witness->context->defender;
+  const Value *values = witness->model->values;
+  if (defender->op == OP_SUM || values[step] == EMPTY ||
+      (defender->op == OP_MAX && values[step] < spent))
+    return false;
+  Value rest = EMPTY;
+  for (size_t i = 0; i < bought.count && less(defender, rest, spent); i++)
+    if (chosen[bought.at[i]] && bought.at[i] != step)
+      rest = combine(defender, rest, values[bought.at[i]]);
+  return less(defender, rest, spent);
+}
+
+void find_purchase(Context *context, const Model *model, const Traces *traces, Point point,
+                   uint8_t *chosen) {
+  trace_expand(context, traces, point.trace, chosen);
+  Indices doubtful = {0};
+  for (Index n = 0; n < model->tree->count; n++) {
+    if (model->tree->types[n] != NODE_DEFENSE || model->states[n] != STATE_OPEN) continue;
+    chosen[n] |= model->values[n] == EMPTY;
+    if (chosen[n] && may_be_redundant(&context->defender, model->values[n]))
+      PUSH(context, doubtful, n);
+  }
+  if (!doubtful.count) return;
+
+  Witness witness;
+  witness_open(&witness, context, model, chosen);
+  prepare_trimming(&witness);
+  bool is_tree = count_edges(&witness.circuit) + 1 == witness.circuit.count;
+  for (Index n = 0; n < witness.circuit.count; n++) {
+    const Node *node = &witness.circuit.nodes[n];
+    witness.values[n] =
+        node->kind == LEAF ? witness.attacker.prices[n] : gate_value(&witness, node);
+  }
+  for (size_t i = doubtful.count; i--;) {
+    Index step = doubtful.at[i];
+    if (attacker_gains(&witness, step, point.attacker, is_tree) ||
+        defender_gains(&witness, doubtful, chosen, step, point.defender)) {
+      roll_back(&witness);
+      witness.attacker.prices[step] = IMPOSSIBLE;
+    } else {
+      chosen[step] = false;
+    }
+  }
+}

@@ -1,0 +1,95 @@
+/* The paper's BU: a gate's front comes from its children's, two at a time.
+ *
+ * It is right when the children share nothing, for then each side's values simply combine, and a
+ * dominated part never makes an undominated whole. A merge costs at least the length of its
+ * result, so the shortest fronts go first, as in a Huffman code. */
+#include "reduce/bottom_up.h"
+
+#include <string.h>
+
+void merger_free(Merger *merger) {
+  release(merger->context, merger->fronts.at);
+  release(merger->context, merger->scratch.at);
+}
+
+static void sift_down(Front *heap, size_t count, size_t i) {
+  Front front = heap[i];
+  for (size_t below; (below = 2 * i + 1) < count; i = below) {
+    below += below + 1 < count && heap[below + 1].count < heap[below].count;
+    if (heap[below].count >= front.count) break;
+    heap[i] = heap[below];
+  }
+  heap[i] = front;
+}
+
+/* The result has a block of its own and no room to spare. A leaf's front has no capacity. */
+static Front merge_two(Merger *merger, Kind kind, Front left, Front right, Window window) {
+  Context *context = merger->context;
+  (kind == ALL ? merge_all : merge_any)(context, &merger->scratch, left, right, window);
+  front_join_traces(context, merger->traces, &merger->scratch, left, right);
+  if (left.capacity) release(context, left.at);
+  if (right.capacity) release(context, right.at);
+  tally(context, COUNT_MERGES, 1);
+
+  size_t count = merger->scratch.count;
+  if (count < 4096) {
+    Point *copy = NEW(context, Point, count);
+    return (Front){memcpy(copy, merger->scratch.at, count * sizeof(Point)), count, count};
+  }
+  Point *points = resize(context, merger->scratch.at, count, sizeof(Point));
+  merger->scratch = (Front){0};
+  return (Front){points, count, count};
+}
+
+void merge_leaves(Merger *merger, Circuit *circuit, Kind kind, Indices leaves, Window window) {
+  Context *context = merger->context;
+  size_t count = leaves.count;
+  RESERVE(context, merger->fronts, count);
+  Front *heap = merger->fronts.at;
+  for (size_t i = 0; i < count; i++) heap[i] = options_of(&circuit->nodes[leaves.at[i]]);
+  for (size_t i = count / 2; i--;) sift_down(heap, count, i);
+  while (count > 1) {
+    Front shortest = heap[0];
+    heap[0] = heap[--count];
+    sift_down(heap, count, 0);
+    heap[0] = merge_two(merger, kind, shortest, heap[0], window);
+    sift_down(heap, count, 0);
+  }
+  become_leaf(context, &circuit->nodes[leaves.at[0]], heap[0]);
+  for (size_t i = 1; i < leaves.count; i++)
+    become_constant(context, &circuit->nodes[leaves.at[i]], kind == ALL);
+}
+
+bool merge_gate(Merger *merger, Circuit *circuit, Index gate, const Index *parents, Window window) {
+  Node *node = &circuit->nodes[gate];
+  Index others = 0, *children = node->children;
+  for (Index c = 0; c < node->count; c++) {
+    Index child = children[c];
+    if (parents[child] == 1 && circuit->nodes[child].kind == LEAF) continue;
+    children[c] = children[others];
+    children[others++] = child;
+  }
+  Indices leaves = {children + others, node->count - others, 0};
+  if (leaves.count > 1) {
+    merge_leaves(merger, circuit, node->kind, leaves, window);
+    node->count = others + 1;
+  }
+  if (others) return leaves.count > 1;
+  Node *leaf = &circuit->nodes[children[0]];
+  *node = *leaf;
+  leaf->owns_options = false;
+  become_constant(merger->context, leaf, true);
+  return true;
+}
+
+bool merge_bottom_up(Context *context, Circuit *circuit, Traces *traces, const Window *windows) {
+  Index *parents = count_parents(context, circuit);
+  Merger merger = {.context = context, .traces = traces};
+  bool changed = false;
+  for (Index n = 0; n < circuit->count; n++)
+    if (parents[n] && circuit->nodes[n].kind != LEAF)
+      changed |= merge_gate(&merger, circuit, n, parents, windows[n]);
+  merger_free(&merger);
+  release(context, parents);
+  return changed;
+}

@@ -1,0 +1,9 @@
+/* The best attack as a covering problem, for when shares give too weak a bound. */
+#ifndef ADTPF_DUAL_H
+#define ADTPF_DUAL_H
+
+#include "attack/attack.h"
+
+extern const SecondOpinion by_covering;
+
+#endif
