@@ -33,7 +33,7 @@ __all__ = [
     "AND", "INH", "OR", "Error", "Explanation", "Front", "InexactWarning", "LimitError",
     "MemoryLimitError", "MissingDependencyError", "ModelError", "ModelWarning", "Node", "Point",
     "Progress", "Semiring", "TimeLimitError", "Tree", "Uncertainty", "Verdict", "attack",
-    "best_attack", "best_attacks", "defense", "examples", "explain", "from_networkx", "load",
+    "best_attack", "best_attacks", "defense", "examples", "explain", "from_mal", "from_networkx", "load",
     "node_fronts", "pareto_front", "plot_fronts", "random_tree", "report", "save", "sweep",
     "template", "to_networkx", "uncertainty",
 ]  # fmt: skip
@@ -45,7 +45,7 @@ _LAZY = {
     "_public.explanation": ("Explanation", "Verdict", "explain"),
     "_public.files": ("load", "save", "template"),
     "_public.generate": ("random_tree",),
-    "_public.graphs": ("from_networkx", "to_networkx"),
+    "_public.graphs": ("from_mal", "from_networkx", "to_networkx"),
     "_public.pictures": ("plot_fronts", "report"),
     "_public.sweep": ("sweep",),
     "_public.uncertainty": ("Uncertainty", "uncertainty"),
@@ -57,7 +57,7 @@ if _typing.TYPE_CHECKING:
     from ._public.explanation import Explanation, Verdict, explain
     from ._public.files import load, save, template
     from ._public.generate import random_tree
-    from ._public.graphs import from_networkx, to_networkx
+    from ._public.graphs import from_mal, from_networkx, to_networkx
     from ._public.pictures import plot_fronts, report
     from ._public.sweep import sweep
     from ._public.uncertainty import Uncertainty, uncertainty

@@ -1,16 +1,78 @@
 """Small models to try things on.
 
-They are those of Copae, Soltani and Lopuhaä-Zwakenberg, *Attack-Defense Trees with Offensive and
-Defensive Attributes*.
+All but `office_network` are those of Copae, Soltani and Lopuhaä-Zwakenberg, *Attack-Defense Trees
+with Offensive and Defensive Attributes*.
 """
 
 from __future__ import annotations
+
+import io as _io
 
 from ._public.tree import Tree as _Tree
 from ._records import nodes as _make
 from ._records.errors import ModelError as _ModelError
 
-__all__ = ["countered_defense", "money_theft", "two_attacks", "worst_case"]
+__all__ = ["countered_defense", "money_theft", "office_network", "two_attacks", "worst_case"]
+
+OFFICE_CONTROLS = """\
+control,protects,cost,effectiveness,bypass cost,bypass time,bypass probability
+Awareness training,Phish an employee,4000,0.5,3000,5,0.3
+MFA,Log in to VPN; Log in as admin,9000,0.95,12000,14,0.1
+Patch web server,Exploit web server,3000,0.9,,,
+EDR,Dump *; Plant malware on share,15000,0.8,8000,10,0.2
+Segment network,Pivot from web server; Exploit file server,12000,0.9,10000,20,0.1
+Encrypt database,Copy database,20000,0.7,25000,30,0.2
+"""
+
+
+def office_network(controls: bool = True) -> _Tree:
+    """Return an attack graph with a cycle: a laptop leads to the file server, and back.
+
+    Its figures are invented. Without `controls` it has attacks alone, and ``OFFICE_CONTROLS`` is
+    the sheet that adds the rest.
+
+    Examples
+    --------
+    >>> office_network().values("MFA")
+    {'cost': 9000, 'effectiveness': 0.95}
+    """
+    steps = {  # cost, time, probability
+        "Phish an employee": (1000, 2, 0.3),
+        "Buy leaked password": (2500, 1, 0.2),
+        "Log in to VPN": (500, 1, 0.8),
+        "Exploit web server": (4000, 10, 0.25),
+        "Pivot from web server": (2000, 3, 0.6),
+        "Exploit file server": (3000, 5, 0.5),
+        "Plant malware on share": (1500, 7, 0.7),
+        "Dump admin password": (2000, 1, 0.6),
+        "Log in as admin": (500, 1, 0.9),
+        "Copy database": (1000, 2, 0.9),
+    }
+    gates = {
+        "Steal customer data": ("and", "File server", "Admin rights", "Copy database"),
+        "Admin rights": ("and", "Laptop", "Dump admin password", "Log in as admin"),
+        "Laptop": ("or", "Phish an employee", "From file server"),
+        "From file server": ("and", "File server", "Plant malware on share"),
+        "File server": ("or", "From office LAN", "From web server"),
+        "From office LAN": ("and", "Office LAN", "Exploit file server"),
+        "From web server": ("and", "Exploit web server", "Pivot from web server"),
+        "Office LAN": ("or", "Laptop", "Via VPN"),
+        "Via VPN": ("and", "Buy leaked password", "Log in to VPN"),
+    }
+    impacts = {"Steal customer data": 900_000, "File server": 80_000, "Laptop": 10_000}
+    nodes: dict[str, dict[str, object]] = {
+        name: {"type": kind, "children": children} for name, (kind, *children) in gates.items()
+    }
+    for name, impact in impacts.items():
+        nodes[name]["values"] = {"impact": impact}
+    for name, (cost, time, probability) in steps.items():
+        nodes[name] = {
+            "type": "attack",
+            "values": {"cost": cost, "time": time, "probability": probability},
+        }
+    head = {"format": "adtpf", "version": 2, "cycles": True, "root": "Steal customer data"}
+    tree = _Tree.from_dict({**head, "nodes": nodes})
+    return tree.with_controls(_io.StringIO(OFFICE_CONTROLS)) if controls else tree
 
 
 def money_theft() -> _Tree:

@@ -19,6 +19,7 @@ typedef struct Job {
 
 static void solve_bottom_up(Context *context, Progress *progress) {
   Window *windows;
+  if (progress->circuit.cyclic) fail(context, STATUS_NOT_A_TREE);
   tidy(context, &progress->circuit);
   prune(context, &progress->circuit, progress->budget, &windows);
   merge_bottom_up(context, &progress->circuit, progress->traces, windows);
@@ -116,21 +117,29 @@ void solution_free(Solution *solution) { context_close(&solution->context); }
 
 typedef struct Question {
   const Model *model;
-  const Solution *solution; /* NULL to ask for a reply */
+  const Solution *solution;
   size_t point;
   uint8_t *chosen;
   Value value;
 } Question;
 
-static void answer(Context *context, void *argument) {
+static void answer_purchase(Context *context, void *argument) {
   Question *q = argument;
-  if (q->solution)
-    find_purchase(context, q->model, &q->solution->traces, q->solution->front.at[q->point],
-                  q->chosen);
-  else q->value = find_reply(context, q->model, q->chosen);
+  find_purchase(context, q->model, &q->solution->traces, q->solution->front.at[q->point],
+                q->chosen);
 }
 
-static Status ask(Run *run, Question *question) {
+static void answer_reply(Context *context, void *argument) {
+  Question *q = argument;
+  q->value = find_reply(context, q->model, q->chosen);
+}
+
+static void answer_useful(Context *context, void *argument) {
+  Question *q = argument;
+  find_useful(context, q->model, q->chosen);
+}
+
+static Status ask(Run *run, void (*answer)(Context *, void *), void *question) {
   Context context;
   context_open(&context, run);
   run_begin(run);
@@ -141,12 +150,16 @@ static Status ask(Run *run, Question *question) {
 
 Status solve_purchase(Run *run, const Model *model, const Solution *solution, size_t point,
                       uint8_t *chosen) {
-  return ask(run, &(Question){model, solution, point, chosen, EMPTY});
+  return ask(run, answer_purchase, &(Question){model, solution, point, chosen, EMPTY});
 }
 
 Status solve_reply(Run *run, const Model *model, uint8_t *chosen, Value *value) {
   Question question = {model, NULL, 0, chosen, IMPOSSIBLE};
-  Status status = ask(run, &question);
+  Status status = ask(run, answer_reply, &question);
   *value = question.value;
   return status;
+}
+
+Status solve_useful(Run *run, const Model *model, uint8_t *chosen) {
+  return ask(run, answer_useful, &(Question){model, NULL, 0, chosen, EMPTY});
 }

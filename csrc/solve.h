@@ -35,4 +35,7 @@ Status solve_purchase(Run *, const Model *, const Solution *, size_t point, uint
 /* Flags the best attack on the defenses that are flagged already. */
 Status solve_reply(Run *, const Model *, uint8_t *chosen, Value *value);
 
+/* Flags the attacks that may be part of a minimal attack. No other is. */
+Status solve_useful(Run *, const Model *, uint8_t *chosen);
+
 #endif

@@ -77,10 +77,17 @@ class Reference:
             elif name not in seen:
                 seen.add(name)
                 pending += [(name, True), *((child, False) for child in self.children(name))]
-        top = self.root
-        while self.children(top):
-            top = self.children(top)[0]
-        self.root_attacks = self.nodes[top]["type"] == "attack"
+        self.attacks = {
+            n: self.nodes[n]["type"] == "attack" for n in self.order if not self.children(n)
+        }
+        for _ in range(2 if not document.get("cycles") else len(self.order)):
+            for name in self.order:
+                below = self.children(name)[: 1 if self.nodes[name]["type"] == "inh" else None]
+                for child in below:
+                    if child in self.attacks:
+                        self.attacks.setdefault(name, self.attacks[child])
+        self.cyclic = document.get("cycles", False)
+        self.root_attacks = self.attacks.get(self.root, True)
 
     def children(self, name):
         node = self.nodes[name]
@@ -99,17 +106,24 @@ class Reference:
         values = (exact(self.nodes[name]["values"][rules.attribute]) for name in names)
         return reduce(rules.combine, values, rules.empty)
 
+    def won(self, taken):
+        """Where the attacker wins. It begins with none of its gates active, and all the defender's."""
+        active = {n: not self.attacks.get(n, True) for n in self.order}
+        while True:
+            before = dict(active) if self.cyclic else active
+            for name in self.order:
+                kind, below = self.nodes[name]["type"], [active[c] for c in self.children(name)]
+                if kind == "inh":
+                    active[name] = below[0] and not below[1]
+                else:
+                    active[name] = (
+                        all(below) if kind == "and" else any(below) if below else name in taken
+                    )
+            if active == before:
+                return {n for n in self.order if active[n] == self.attacks.get(n, True)}
+
     def wins(self, taken):
-        active = {}
-        for name in self.order:
-            kind, below = self.nodes[name]["type"], [active[c] for c in self.children(name)]
-            if kind == "inh":
-                active[name] = below[0] and not below[1]
-            else:
-                active[name] = (
-                    all(below) if kind == "and" else any(below) if below else name in taken
-                )
-        return active[self.root] == self.root_attacks
+        return self.root in self.won(taken)
 
     def minimal_attacks(self, defenses):
         found = []
@@ -279,6 +293,79 @@ def guarded_model(seed, steps, sharing=0.2, **values):
         return made[-1]
 
     return document_of(nodes, grow(steps, "or"))
+
+
+def with_cycles(document, seed, count=3):
+    """Some gates get another gate of their actor as a child, and some triggers a way round."""
+    rng, reference = random.Random(seed), Reference(document)
+    nodes = {name: dict(node) for name, node in document["nodes"].items()}
+    gates = [name for name in reference.order if reference.children(name)]
+    for n, name in enumerate(rng.choices(gates, k=count) if gates else ()):
+        node, side = nodes[name], reference.attacks[name]
+        other = rng.choice([gate for gate in gates if reference.attacks[gate] == side])
+        if node["type"] != "inh":
+            node["children"] = [*node["children"], other]
+        else:
+            nodes[f"c{n}"] = {"type": "inh", "inhibited": node["trigger"], "trigger": other}
+            node["trigger"] = f"c{n}"
+    return {**document, "nodes": nodes, "version": 2, "cycles": True}
+
+
+def network_model(seed, hosts=5, attacks=6, defenses=5, links=9, **values):
+    """Hosts that lead to each other: for free, by an exploit, or two together."""
+    rng, nodes = random.Random(seed), {}
+
+    def add(node):
+        nodes[name := f"n{len(nodes)}"] = node
+        return name
+
+    exploits, controls = (
+        [add({"type": kind, "values": random_values(rng, **values)}) for _ in range(count)]
+        for kind, count in (("attack", attacks), ("defense", defenses))
+    )
+    owned = [add({"type": "or", "children": []}) for _ in range(hosts)]
+    unused = rng.sample(exploits, attacks)
+
+    def exploit():
+        step, trigger = unused.pop() if unused else rng.choice(exploits), rng.choice(controls)
+        if rng.random() < 0.5:
+            way = (
+                rng.choice(owned)
+                if rng.random() < 0.4
+                else unused.pop()
+                if unused
+                else rng.choice(exploits)
+            )
+            trigger = add({"type": "inh", "inhibited": trigger, "trigger": way})
+        return (
+            add({"type": "inh", "inhibited": step, "trigger": trigger})
+            if rng.random() < 0.8
+            else step
+        )
+
+    for host in owned[:2]:
+        nodes[host]["children"].append(exploit())
+    for link in range(max(links, hosts)):
+        roll, host = rng.random(), link % hosts
+        needs = [owned[host - 1]] if link < hosts else rng.sample(owned, 1 + (roll > 0.8))
+        way = needs[0] if roll < 0.2 else add({"type": "and", "children": [*needs, exploit()]})
+        nodes[owned[host]]["children"].append(way)
+    root = add({"type": rng.choice(["and", "or", "or"]), "children": owned[-2:]})
+    reached = Reference({"nodes": nodes, "root": root}).order
+    return {
+        "format": "adtpf",
+        "version": 2,
+        "cycles": True,
+        "root": root,
+        "nodes": {n: nodes[n] for n in reached},
+    }
+
+
+def cyclic_models(seeds):
+    for seed in seeds:
+        yield with_cycles(nested_model(seed, steps=10), seed)
+        yield with_cycles(tangled_model(seed, 4, 4, 5), seed)
+        yield network_model(seed, attacks=5, defenses=4)
 
 
 def hopeless_model():

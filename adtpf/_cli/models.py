@@ -28,9 +28,10 @@ def check(arguments: Namespace) -> None:
         loader.add_values(tables_of(arguments))
     except adtpf.ModelError as error:
         problems += error.problems
-    show("\n".join(map(printable, description(loader.tree()))))
+    tree = loader.tree().with_defaults(**dict(arguments.default))
+    show("\n".join(map(printable, description(tree))))
     conflicts = loader.unsettled()
-    if problems := [*problems, *conflicts.values(), *value_problems(loader.tree(), conflicts)]:
+    if problems := [*problems, *conflicts.values(), *value_problems(tree, conflicts)]:
         if any(" has no " in problem for problem in problems):
             problems[-1] += (
                 f"\n`adtpf template {arguments.file} -o values.csv` writes a sheet to fill in."
@@ -53,7 +54,7 @@ def _template_options(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="the columns to offer (default: cost)",
     )
-    add_model(parser)
+    add_model(parser, blank_controls=True)
 
 
 def template(arguments: Namespace) -> None:
@@ -61,7 +62,13 @@ def template(arguments: Namespace) -> None:
     loader.add_values(tables_of(arguments))
     for problem in loader.unsettled().values():
         warn(f"{problem} Its cell is left empty.")
-    adtpf.template(loader.tree(), target_of(arguments.output), attributes=arguments.attributes)
+    tree = loader.tree().with_defaults(**dict(arguments.default))
+    adtpf.template(
+        tree,
+        target_of(arguments.output),
+        attributes=arguments.attributes,
+        controls=None in arguments.controls,
+    )
 
 
 def _convert_options(parser: ArgumentParser) -> None:
@@ -78,10 +85,21 @@ def convert(arguments: Namespace) -> None:
 
 def _example_options(parser: ArgumentParser) -> None:
     parser.add_argument("name", choices=[name.replace("_", "-") for name in adtpf.examples.__all__])
+    part = parser.add_mutually_exclusive_group()
+    part.add_argument("--bare", action="store_true", help="office-network without its controls")
+    part.add_argument(
+        "--controls", action="store_true", help="office-network's sheet of controls, as CSV"
+    )
 
 
 def example(arguments: Namespace) -> None:
-    adtpf.save(getattr(adtpf.examples, arguments.name.replace("-", "_"))(), target_of(None))
+    if (arguments.bare or arguments.controls) and arguments.name != "office-network":
+        raise adtpf.ModelError("only office-network has a sheet of controls.")
+    if arguments.controls:
+        show(adtpf.examples.OFFICE_CONTROLS.rstrip())
+        return
+    make = getattr(adtpf.examples, arguments.name.replace("-", "_"))
+    adtpf.save(make(controls=False) if arguments.bare else make(), target_of(None))
 
 
 def _generate_options(parser: ArgumentParser) -> None:
@@ -139,7 +157,7 @@ COMMANDS = (
     Command("check", "describe a model, and list every problem in it", add_model, check),
     Command(
         "template",
-        "write a sheet of the steps, to fill in with values",
+        "write a sheet to fill in, of values or of controls",
         _template_options,
         template,
     ),

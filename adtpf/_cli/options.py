@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import adtpf
 
 from .._public.files import Loader
-from .._public.terminal import BUILT_IN, METHODS, READERS, as_semiring, exact_float, has_node
+from .._public.terminal import BUILT_IN, METHODS, READERS, as_semiring, exact_float, names_something
 from .streams import source_of
 
 SEMIRINGS = f"{', '.join(BUILT_IN)}; or SEMIRING:ATTRIBUTE, as in cost:euros (default: cost)"
-READING = ("encoding", "attribute", "decimal", "proponent")
+READING = ("encoding", "attribute", "decimal", "proponent", "goal", "entry", "language")
 
 
 class Command(NamedTuple):
@@ -39,7 +39,17 @@ def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
 
 
-def add_model(parser: ArgumentParser) -> None:
+def setting(text: str) -> tuple[str, Any]:
+    name, _, value = text.rpartition("=")
+    try:
+        if name.strip():
+            return name.strip(), number(value.strip())
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a name and a number, as in cost=1, not {text!r}")
+
+
+def add_model(parser: ArgumentParser, blank_controls: bool = False) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
@@ -53,6 +63,34 @@ def add_model(parser: ArgumentParser) -> None:
         metavar="TABLE",
         help="CSV, TSV or XLSX values that override the model's",
     )
+    group.add_argument(
+        "--controls",
+        action="append",
+        default=[],
+        metavar="TABLE",
+        nargs="?" if blank_controls else None,
+        help="a sheet of controls, an ATT&CK bundle, or a file of the Mappings Explorer"
+        + "; with no TABLE, write a sheet of controls" * blank_controls,
+    )
+    group.add_argument(
+        "--bypass", action="store_true", help="the attacker has a step to get past each control"
+    )
+    group.add_argument(
+        "--default",
+        action="append",
+        default=[],
+        type=setting,
+        metavar="NAME=VALUE",
+        help="a value for the steps that lack it, such as cost=1",
+    )
+    for option, help in (
+        ("--goal", "what the attacker is after"),
+        ("--entry", "where the attacker begins"),
+    ):
+        group.add_argument(
+            option, action="extend", nargs="+", metavar="NAME", help=f"in an attack graph: {help}"
+        )
+    group.add_argument("--language", metavar="FILE", help="the .mar or .mal file of a MAL model")
     group.add_argument(
         "--attribute",
         default="cost",
@@ -115,7 +153,13 @@ def _reading(arguments: Namespace) -> dict[str, Any]:
 
 
 def open_model(arguments: Namespace) -> Loader:
-    return Loader(source_of(arguments.file), **_reading(arguments))
+    """Return the model with its controls, and before its values."""
+    loader = Loader(source_of(arguments.file), **_reading(arguments))
+    if None not in arguments.controls or any(arguments.controls):
+        loader.add_controls(
+            [source_of(table) for table in arguments.controls if table], arguments.bypass
+        )
+    return loader
 
 
 def tables_of(arguments: Namespace) -> list[Any]:
@@ -123,7 +167,15 @@ def tables_of(arguments: Namespace) -> list[Any]:
 
 
 def load_tree(arguments: Namespace) -> adtpf.Tree:
-    return adtpf.load(source_of(arguments.file), tables_of(arguments), **_reading(arguments))
+    controls = list(map(source_of, arguments.controls))
+    tree = adtpf.load(
+        source_of(arguments.file),
+        tables_of(arguments),
+        controls=controls,
+        bypass=arguments.bypass,
+        **_reading(arguments),
+    )
+    return tree.with_defaults(**dict(arguments.default)) if arguments.default else tree
 
 
 def semiring_of(text: str) -> adtpf.Semiring:
@@ -132,13 +184,13 @@ def semiring_of(text: str) -> adtpf.Semiring:
 
 
 def _names(tree: adtpf.Tree, words: list[str] | None) -> list[str] | None:
-    """A word that is no step's name may be several, with commas between."""
+    """A word that is no step's name or pattern may be several, with commas between."""
     if words is None:
         return None
     return [
         name
         for word in words
-        for name in ([word] if has_node(tree, word) else map(str.strip, word.split(",")))
+        for name in ([word] if names_something(tree, word) else map(str.strip, word.split(",")))
     ]
 
 

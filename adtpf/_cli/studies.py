@@ -13,10 +13,10 @@ from .._public.terminal import (
     PICTURE_FORMATS,
     band_document,
     format_for,
-    has_node,
     json_value,
     listing,
     lone_figure,
+    names_something,
     plural,
     point_document,
     quote,
@@ -85,7 +85,7 @@ def _ranges(tree: adtpf.Tree, arguments: Namespace) -> dict[str, Any]:
     ranges: dict[str, Any] = {}
     if spread is not None:
         ranges = dict.fromkeys(
-            (*tree.attacks, *tree.defenses) if has_node(tree, OTHERS) else [OTHERS],
+            (*tree.attacks, *tree.defenses) if names_something(tree, OTHERS) else [OTHERS],
             spread,
         )
     for name, *ends in arguments.range:

@@ -12,16 +12,18 @@ from .._records.model import Model
 from .._records.nodes import plain_values
 from .domains import read_domains, written_domains
 
-VERSION = 1
+VERSION = 2  # it adds cycles, and values on gates. A model with neither is written as version 1
 KINDS = {name: kind for kind, name in enumerate(TYPES)}
 EXTRAS = {"label": str, "comment": str, "sequential": bool}
-FIELDS = [{"values"}, {"values"}, {"children"}, {"children"}, {"inhibited", "trigger"}]
+FIELDS = [set(), set(), {"children"}, {"children"}, {"inhibited", "trigger"}]
 
 
 def _check_header(document: Any, at: str) -> None:
     if not isinstance(document, Mapping) or document.get("format") != "adtpf":
+        is_mapping = isinstance(document, Mapping) and "mapping_objects" in document
         raise ModelError(
             f'{at}this is not an adtpf model, which is an object with "format": "adtpf".'
+            + " A file of the Mappings Explorer goes in controls=..., or --controls." * is_mapping
         )
     version = document.get("version")
     if type(version) is int and version > VERSION:
@@ -29,8 +31,10 @@ def _check_header(document: Any, at: str) -> None:
             f"{at}the model has format version {version}, and this adtpf reads up to version "
             f"{VERSION}. Upgrade adtpf."
         )
-    if version != VERSION or version is True:
-        raise ModelError(f'{at}"version" must be {VERSION}, not {quote(version)}.')
+    if version not in (1, 2) or version is True:
+        raise ModelError(f'{at}"version" must be 1 or 2, not {quote(version)}.')
+    if not isinstance(document.get("cycles", False), bool):
+        raise ModelError(f'{at}"cycles" must be true or false, not {quote(document["cycles"])}.')
     nodes = document.get("nodes")
     if not isinstance(nodes, Mapping) or not nodes:
         raise ModelError(f'{at}"nodes" must be an object that holds each node under its name.')
@@ -41,7 +45,9 @@ def _check_header(document: Any, at: str) -> None:
         if odd:
             raise ModelError(f"{at}a name must be text and not empty, not {listing(odd)}.")
     if unknown := [
-        key for key in document if key not in ("format", "version", "root", "domains", "nodes")
+        key
+        for key in document
+        if key not in ("format", "version", "root", "cycles", "domains", "nodes")
     ]:
         warn(f"{at}ignoring the unknown fields {listing(unknown)}.")
 
@@ -130,7 +136,9 @@ class _Reader:
         for field, value in node.items():
             if field in EXTRAS and value is not None:
                 self.draft.note(number, field, value)
-            elif field != "type" and field not in FIELDS[kind] and value is not None:
+            elif (
+                field not in ("type", "values") and field not in FIELDS[kind] and value is not None
+            ):
                 self.unknown_fields.setdefault(field, self.draft.names[number])
         if kind < AND:
             return kind, _read_values(node.get("values", {}))
@@ -142,7 +150,7 @@ class _Reader:
             else:
                 hint = suggestion(child, self.index) if len(self.draft.problems) < 20 else ""
                 self.complain(number, f"has an unknown child {quote(child)}.{hint}")
-        return kind, None
+        return kind, _read_values(node.get("values", {})) or None
 
 
 def read_document(document: Any, origin: Origin, borrowed: bool = True) -> Draft:
@@ -155,6 +163,7 @@ def read_document(document: Any, origin: Origin, borrowed: bool = True) -> Draft
             f"{origin.at(name)}ignoring the unknown field {quote(field)}, first seen in node {quote(name)}."
         )
     draft, root = reader.draft, document.get("root")
+    draft.cycles = document.get("cycles", False)
     draft.domains = read_domains(document.get("domains", []), origin.at())
     if isinstance(root, str) and root in reader.index:
         draft.root = reader.index[root]
@@ -177,12 +186,15 @@ def write_document(model: Model) -> dict[str, Any]:
                 attribute: "inf" if isinstance(value, float) and value == math.inf else value
                 for attribute, value in values.items()
             }
-        elif kind == INH:
+        if kind == INH:
             node["inhibited"], node["trigger"] = children
-        else:
+        elif kind >= AND:
             node["children"] = children
         nodes[names[n]] = node | model.extras.get(n, {})
-    head: dict[str, Any] = {"format": "adtpf", "version": VERSION, "root": names[-1]}
+    version = 2 if model.cyclic or model.valued_gates() else 1
+    head: dict[str, Any] = {"format": "adtpf", "version": version, "root": names[-1]}
+    if model.cyclic:
+        head["cycles"] = True
     if domains := written_domains(model):
         head["domains"] = domains
     return head | {"nodes": nodes}

@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from .._records.draft import Draft
-from .._records.errors import ModelError
 from .._records.model import Model
-from .._text.numbers import exact_float
+from .._text.documents import parse_json
 
 
 class Options(NamedTuple):
     """The arguments of `load` that only some formats take."""
 
     proponent: str | None = None
+    goal: Any = None
+    entry: Any = None
+    language: Any = None
 
 
 class Source:
     """A file's text. What several formats look at is worked out once."""
 
-    def __init__(self, text: str, file: str, options: Options) -> None:
+    def __init__(
+        self, text: str, file: str, path: str | None, encoding: str | None, options: Options
+    ) -> None:
         self.text, self.file, self.options = text, file, options
+        self.path, self.encoding = path, encoding  # for files that go with it
         start = re.search(r"\S", text)
         self.head = text[start.start() : start.start() + 100_000] if start else ""
 
@@ -44,6 +48,14 @@ class Source:
     def document(self) -> Any:
         return parse_json(self.text, self.file)
 
+    def has_keys(self, *keys: str) -> bool:
+        """Say whether this is a JSON object with these keys."""
+        return (
+            self.is_json
+            and isinstance(self.document, dict)
+            and all(k in self.document for k in keys)
+        )
+
 
 class Format(NamedTuple):
     name: str
@@ -53,20 +65,3 @@ class Format(NamedTuple):
     read: Callable[[Source], Draft] | None = None
     write: Callable[[Model], str] | None = None
     options: tuple[str, ...] = ()
-
-
-def parse_json(text: str, file: str) -> Any:
-    try:
-        return json.loads(text, parse_float=exact_float)
-    except json.JSONDecodeError as error:
-        cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
-        raise ModelError(
-            f"{file}, line {error.lineno}, column {error.colno}: this is not valid JSON: {error.msg}."
-            + " The file seems to be cut off: copy or export it again." * cut_off
-        ) from None
-    except RecursionError:
-        raise ModelError(f"{file}: the JSON is nested far deeper than any model's.") from None
-    except ValueError:
-        raise ModelError(
-            f"{file}: a number has thousands of digits, which is past the limit."
-        ) from None

@@ -7,6 +7,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from .._records.arguments import plain
+from .._records.checks import number_or_not
 from .._records.draft import AND, INH, TYPES, Draft, Namer, Origin
 from .._records.errors import ModelError, listing, quote, require, suggestion, warn
 from .._records.model import Model
@@ -18,6 +19,8 @@ PREFIX = "value:"  # for an attribute that has the name of a field
 
 def graph_of(model: Model) -> Any:
     graph = require("networkx", "to_networkx").DiGraph(root=model.root)
+    if model.cyclic:
+        graph.graph["cycles"] = True
     for node in reversed(range(model.size)):
         data = {"type": TYPES[model.types[node]], **model.extras.get(node, {})}
         if data.get("label") == "":  # GraphML would lose the empty text
@@ -41,13 +44,15 @@ def graph_of(model: Model) -> Any:
     return graph
 
 
-def _find_root(graph: Any, root: Hashable | None, at: str) -> Hashable:
+def _find_root(graph: Any, root: Hashable | None, at: str, cycles: bool) -> Hashable:
     root = graph.graph.get("root") if root is None else root
     if root is not None:
         if root not in graph and str(root) not in graph:
             raise ModelError(f"{at}the root {quote(root)} is not in the graph.")
         return root if root in graph else str(root)
     tops: list[Hashable] = [node for node, parents in graph.in_degree if not parents]
+    if cycles and not tops:
+        raise ModelError(f"{at}every node of the graph has a parent, so say which is the root.")
     if len(tops) > 1:
         raise ModelError(
             f"{at}the graph has {len(tops)} nodes without a parent: {listing(tops)}. Edges go from a "
@@ -112,7 +117,12 @@ def _read_node(
         key: math.inf if isinstance(value, str) and value == "inf" else value
         for key, value in values.items()
     }
-    number = draft.add(name, kind, children, values if kind < AND else None)
+    impact = (
+        {"impact": values.pop("impact")}
+        if kind >= AND and not number_or_not("impact", values.get("impact"))
+        else None
+    )
+    number = draft.add(name, kind, children, values if kind < AND else impact)
     for field, convert in (("label", str), ("comment", str), ("sequential", bool)):
         if data.get(field) is not None:
             draft.note(number, field, convert(data[field]))
@@ -121,7 +131,9 @@ def _read_node(
     return [] if kind < AND else list(values)
 
 
-def draft_of_graph(graph: Any, origin: Origin, root: Hashable | None = None) -> Draft:
+def draft_of_graph(
+    graph: Any, origin: Origin, root: Hashable | None = None, cycles: bool = False
+) -> Draft:
     if not hasattr(graph, "out_edges") or not len(graph):
         raise ModelError(
             f"{origin.at()}expected a directed networkx graph with nodes in it, not {quote(graph)}."
@@ -137,5 +149,6 @@ def draft_of_graph(graph: Any, origin: Origin, root: Hashable | None = None) -> 
         warn(
             f"{origin.at()}only steps have values, so these attributes of gates are left out: {listing(list(unused))}."
         )
-    draft.root = numbers[_find_root(graph, root, origin.at())]
+    draft.cycles = cycles or graph.graph.get("cycles") is True
+    draft.root = numbers[_find_root(graph, root, origin.at(), draft.cycles)]
     return draft

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import os
+
 from .._records.draft import Draft, paused_collector
 from .._records.errors import ModelError, listing, quote
 from .._records.model import Model
 from .._text.files import File, decode, format_for, read_content, write_content
-from . import adtool, dot, graphml, json_model, mermaid, terms
+from . import adtool, attack_flow, attck, dot, graphml, json_model, mal, mermaid, mulval, terms
 from .format import Format, Options, Source
 
 # A file goes to the first that recognises it.
 FORMATS = (
+    attack_flow.FORMAT,
+    attck.FORMAT,
+    mal.FORMAT,
     json_model.FORMAT,
+    mulval.FORMAT,
     graphml.FORMAT,
     adtool.FORMAT,
     terms.FORMAT,
@@ -44,7 +50,7 @@ def _refuse_binary(content: bytes | str, file: str) -> None:
         )
     if isinstance(content, bytes) and content.startswith(b"PK\3\4"):
         raise ModelError(
-            f"{file}: this is a workbook or an archive, not a model. Values go in values=..., or --values."
+            f"{file}: this is a workbook or an archive, not a model. Give it as values, controls, or a MAL language."
         )
 
 
@@ -53,7 +59,13 @@ def read_draft(file: File, format: str | None, encoding: str | None, options: Op
         raise ModelError(f"adtpf reads the formats {listing(list(READERS))}, not {quote(format)}.")
     content, name = read_content(file)
     _refuse_binary(content, name)
-    source = Source(decode(content, name, encoding), name, options)
+    source = Source(
+        decode(content, name, encoding),
+        name,
+        name if os.path.isfile(name) else None,
+        encoding,
+        options,
+    )
     del content
     chosen = READERS[format] if format else _recognise(source)
     for option, value in options._asdict().items():

@@ -41,7 +41,7 @@ def _pack(boxes: list[Box]) -> None:
                 home.setdefault(link.child, box)
     outlines: dict[Box, list[XY]] = {}
     for box in reversed(boxes):
-        children = [link.child for link in box.links if home[link.child] is box]
+        children = [link.child for link in box.links if home.get(link.child) is box]
         outline: list[XY] = []
         for child in children:
             own = outlines.pop(child)

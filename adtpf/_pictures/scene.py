@@ -6,7 +6,8 @@ import textwrap
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from .._records.draft import AND, ATTACK, DEFENSE, INH, OR
+from .._records.derivation import derive, needed_children, proof
+from .._records.draft import AND, ATTACK, DEFENSE, INH
 from .._records.errors import plural
 from .._records.model import Model
 from .._records.point import Point, in_place
@@ -44,24 +45,14 @@ def lit_nodes(model: Model, point: Point) -> tuple[set[int], set[int]]:
     """Return the nodes on the attacker's path, and those at or above a defense in place."""
     bought = {model.step(name, (DEFENSE,)) for name in in_place(point)}
     taken = {model.step(name, (ATTACK,)) for name in point.attacks or ()}
-    wins, attacked, defended = bytearray(model.size), set(taken), set(bought)
-    for node, kind in enumerate(model.types):
-        if kind < AND:
-            wins[node] = node in taken if kind == ATTACK else node not in bought
-            continue
-        children = model.children_of(node)
-        wins[node] = (all if (kind == OR) == model.defends[node] else any)(
-            map(wins.__getitem__, children)
-        )
-        if wins[node] and not attacked.isdisjoint(children):
-            attacked.add(node)
-        if not defended.isdisjoint(children):
-            defended.add(node)
-    path, pending = set(), [model.size - 1]
-    while pending:
-        if (node := pending.pop()) in attacked and node not in path:
+    reasons, path, parents = derive(model, taken, bought), set(taken), model.parents()
+    for node in proof(model, reasons):
+        if not path.isdisjoint(needed_children(model, reasons, node)):
             path.add(node)
-            pending += model.children_of(node)
+    defended, above = set(bought), list(bought)
+    for node in above:
+        above += (fresh := [parent for parent in parents[node] if parent not in defended])
+        defended.update(fresh)
     return path, defended
 
 
@@ -167,7 +158,24 @@ class _Builder:
             for box in wanted:
                 if self.fits(self.growth([box], most), 1):
                     self.unfold(box, most)
-        return sorted(self.boxes.values(), key=lambda box: -box.top) + self.extras
+        return _top_down(self.boxes[self.model.size - 1])
+
+
+def _top_down(root: Box) -> list[Box]:
+    """Return the boxes, each before its children unless a cycle forbids it, and set their levels."""
+    order, seen, pending = list[Box](), {root}, [(root, iter(root.links))]
+    while pending:
+        if (link := next(pending[-1][1], None)) is None:
+            order.append(pending.pop()[0])
+        elif link.child not in seen:
+            seen.add(link.child)
+            pending.append((link.child, iter(link.child.links)))
+    rank = {box: n for n, box in enumerate(order)}
+    for box in reversed(order):
+        for link in box.links:
+            if rank[link.child] < rank[box]:
+                link.child.level = max(link.child.level, box.level + 1)
+    return order[::-1]
 
 
 def wrapped(text: str) -> list[str]:
@@ -188,8 +196,6 @@ def make_scene(
     """Return the boxes, each before its children. The nodes in `first` are the last to be folded."""
     boxes = _Builder(model, first).build(depth)
     for box in boxes:
-        for link in box.links:
-            link.child.level = max(link.child.level, box.level + 1)
         if box.node < 0:
             continue
         box.lines = wrapped(model.label(box.node))

@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from .._formats.attck import mitigations
 from .._formats.format import Options
 from .._formats.registry import read_draft, write_model
 from .._records.draft import paused_collector
-from .._records.errors import ModelError
+from .._records.errors import ModelError, warn
 from .._records.model import checked_model
 from .._tables.cells import Reading
+from .._tables.controls import read_controls
 from .._tables.fronts import FRONT_FORMATS, front_file
-from .._tables.template import value_rows
+from .._tables.guarding import guarded
+from .._tables.template import control_rows, value_rows
 from .._tables.values import with_values
 from .._tables.writing import write_sheet
-from .._text.files import File, format_for, write_content
+from .._text.files import File, format_for, is_file, write_content
 from .front import Front, result_of
 from .tree import Tree, model_of, tree_of
 
@@ -37,6 +40,20 @@ class Loader:
         with paused_collector():
             draft = read_draft(source, format, encoding, Options(**options))
             self.model, self.conflicts = checked_model(draft), draft.conflicts
+        self.own_controls = draft.controls
+
+    def add_controls(self, controls: Any, bypass: bool) -> None:
+        """Without any, a source's own are added."""
+        several = isinstance(controls, list) and all(map(is_file, controls))
+        tables = controls if several else [] if controls is None else [controls]
+        for table in tables:
+            self.model = guarded(
+                self.model, read_controls(self.model, table, self.reading, mitigations), bypass
+            )
+        if not tables and self.own_controls:
+            self.model = guarded(self.model, self.own_controls, bypass)
+        elif not tables and bypass:
+            warn(f"{self.model.origin.at()}bypass has no effect, since there are no controls.")
 
     def add_values(self, values: Any) -> None:
         for table in values if isinstance(values, list) else [values]:
@@ -66,18 +83,24 @@ def load(
     attribute: str = "cost",
     decimal: str | None = None,
     proponent: str | None = None,
+    controls: Any = None,
+    bypass: bool = False,
+    goal: str | Iterable[str] | None = None,
+    entry: str | Iterable[str] | None = None,
+    language: File | None = None,
 ) -> Tree:
-    """Read a model from JSON, ADTool's XML or terms, or GraphML.
+    """Read a model from JSON, an outline, ADTool, GraphML, MAL, MulVAL, Attack Flow or ATT&CK.
 
     Parameters
     ----------
     source
-        A path or a file object.
+        A path or a file object. It may be gzipped.
     values
         Values that override the model's own, in any form that `Tree.with_values` takes, or a list
         of such.
     format
-        "json", "xml", "term" or "graphml". By default it is told from the content.
+        "json", "outline", "xml", "term", "graphml", "mal", "mulval", "attack-flow" or "attck". By
+        default it is told from the content.
     encoding
         For text that is not Unicode, when the guess is wrong.
     attribute
@@ -86,6 +109,13 @@ def load(
         "." or ",": the decimal mark of a table that does not settle it itself.
     proponent
         For ADTool's terms, which do not say it: "attacker" or "defender", whose the root is.
+    controls, bypass
+        As for `Tree.with_controls`; or a list of files. They are added before the values.
+    goal, entry
+        For an attack graph: a name or several. The attacker begins with every entry, and wins by
+        reaching any goal.
+    language
+        For a MAL model: its .mar or .mal file.
 
     Examples
     --------
@@ -101,7 +131,11 @@ def load(
         attribute=attribute,
         decimal=decimal,
         proponent=proponent,
+        goal=goal,
+        entry=entry,
+        language=language,
     )
+    loader.add_controls(controls, bypass)
     loader.add_values(values)
     if problems := loader.unsettled():
         raise ModelError(*problems.values())
@@ -137,7 +171,12 @@ def save(item: Tree | Front, target: File, *, format: str | None = None) -> None
 
 
 def template(
-    tree: Tree, target: File, *, attributes: Iterable[str] = ("cost",), format: str | None = None
+    tree: Tree,
+    target: File,
+    *,
+    attributes: Iterable[str] = ("cost",),
+    format: str | None = None,
+    controls: bool = False,
 ) -> None:
     """Write a table with a row for each step, to fill in and load as ``values``.
 
@@ -151,6 +190,8 @@ def template(
         The columns to offer, beside those that the model has values for.
     format
         "csv", "tsv" or "xlsx". By default the file's extension, or else "csv".
+    controls
+        Write an empty sheet of ``controls`` instead, with a list of what can be protected.
 
     Examples
     --------
@@ -161,4 +202,7 @@ def template(
     ['name,actor,parent,cost', 'Eavesdrop,attack,See PIN,20']
     """
     model, format = model_of(tree), format_for(target, format, ("csv", "tsv", "xlsx"), "csv")
-    write_content(target, write_sheet(value_rows(model, attributes), format, "values"))
+    rows, choices = (
+        control_rows(model, attributes) if controls else (value_rows(model, attributes), None)
+    )
+    write_content(target, write_sheet(rows, format, "controls" if controls else "values", choices))

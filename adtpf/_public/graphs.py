@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
+from .._formats.attack_graph import well_formed
 from .._formats.graphs import draft_of_graph, graph_of
+from .._formats.mal_graph import Rules, draft_of_mal
 from .._records.draft import Origin, paused_collector
+from .._records.errors import ModelError, quote
 from .._records.model import checked_model
 from .tree import Tree, model_of, tree_of
 
@@ -27,7 +30,7 @@ def to_networkx(tree: Tree) -> Any:
     return graph_of(model_of(tree))
 
 
-def from_networkx(graph: Any, root: Hashable | None = None) -> Tree:
+def from_networkx(graph: Any, root: Hashable | None = None, *, cycles: bool = False) -> Tree:
     """Return the tree of a directed graph whose edges go from gates to their children.
 
     Parameters
@@ -38,6 +41,8 @@ def from_networkx(graph: Any, root: Hashable | None = None) -> Tree:
         "trigger". A node's name is its ``name`` attribute, or else its id as text.
     root
         By default the graph's ``root`` attribute, or else the only node without a parent.
+    cycles
+        Allow cycles, as the graph's own ``cycles`` attribute also does.
 
     Examples
     --------
@@ -49,4 +54,27 @@ def from_networkx(graph: Any, root: Hashable | None = None) -> Tree:
     <Tree '0': 3 nodes, 2 attacks, 0 defenses>
     """
     with paused_collector():
-        return tree_of(checked_model(draft_of_graph(graph, Origin(), root)))
+        return tree_of(checked_model(draft_of_graph(graph, Origin(), root, cycles)))
+
+
+def from_mal(graph: Any, entry: str | Iterable[str], goal: str | Iterable[str]) -> Tree:
+    """Return the model of a mal-toolbox ``AttackGraph``.
+
+    Parameters
+    ----------
+    graph
+        It is not changed.
+    entry, goal
+        Attack steps, each a node or its ``asset:step``. The attacker begins with every entry, and
+        wins by reaching any goal.
+
+    Examples
+    --------
+    >>> def model_of_plant(attack_graph):
+    ...     return from_mal(attack_graph, "web:fullAccess", ["db:read", "db:write"])
+    """
+    what = "an AttackGraph of mal-toolbox"
+    if not hasattr(graph, "lang_graph") or not hasattr(graph, "nodes"):
+        raise ModelError(f"expected {what}, not {quote(graph)}. For a file, use adtpf.load.")
+    with paused_collector(), well_formed("the attack graph", what):
+        return tree_of(checked_model(draft_of_mal(graph, entry, goal, "the attack graph", Rules())))

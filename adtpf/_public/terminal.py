@@ -12,6 +12,7 @@ from .._pictures.front_table import names_text
 from .._pictures.tables import printable, text_table
 from .._pictures.tree_plot import plot_tree
 from .._records.errors import listing, plural, quote, warn
+from .._records.patterns import matching
 from .._records.point import NO_ATTACK, Point
 from .._records.semiring import BUILT_IN, Semiring, as_semiring
 from .._solving.solve import METHODS
@@ -34,8 +35,13 @@ __all__ = [
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
-def has_node(tree: Tree, name: str) -> bool:
-    return model_of(tree).number(name) is not None
+def names_something(tree: Tree, word: str) -> bool:
+    model = model_of(tree)
+    if model.number(word) is not None:
+        return True
+    return "*" in word and bool(
+        matching(word.casefold(), ((n.casefold(), n) for n in model.defenses))
+    )
 
 
 def caption(semiring: Semiring) -> str:

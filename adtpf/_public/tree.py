@@ -10,7 +10,7 @@ from .._records.draft import Origin, paused_collector
 from .._records.errors import MissingDependencyError, ModelError, plural, quote
 from .._records.model import Model, checked_model
 from .._records.nodes import Node, draft_of
-from .._records.rewrites import unshared
+from .._records.rewrites import unshared, with_defaults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -103,8 +103,11 @@ class Tree:
         return self._model.attributes
 
     def values(self, step: str) -> dict[str, Any]:
-        """Return the values of a step, by attribute."""
-        return dict(self._model.values[self._model.step(step)] or {})
+        """Return the values of a step, or of a gate that has some, by attribute."""
+        node = self._model.number(step)
+        if node is None or not self._model.values[node]:
+            node = self._model.step(step)
+        return dict(self._model.values[node] or {})
 
     def with_values(self, values: Any = None, /, **attributes: Mapping[str, Any]) -> Tree:
         """Return a tree in which these values replace the model's own.
@@ -127,6 +130,44 @@ class Tree:
         from .._tables.values import with_values
 
         return tree_of(with_values(self._model, values, attributes))
+
+    def with_defaults(self, **values: Any) -> Tree:
+        """Return a tree in which every step that lacks one of these values has it.
+
+        Examples
+        --------
+        >>> import adtpf
+        >>> adtpf.examples.money_theft().with_defaults(cost=1, time=1).values("Phishing")
+        {'cost': 70, 'time': 1}
+        """
+        return tree_of(with_defaults(self._model, values))
+
+    def with_controls(self, table: Any, bypass: bool = False) -> Tree:
+        """Return a tree in which each protected node X is INH(X, OR(its controls)).
+
+        Parameters
+        ----------
+        table
+            The columns ``control``, ``protects``, and any values such as ``cost`` and ``bypass
+            cost``: as a file, a DataFrame, or ``{control: {column: value}}``. Or else an ATT&CK
+            bundle, or a file of the Mappings Explorer.
+        bypass
+            Give the attacker a step to get past each control at each node.
+
+        Examples
+        --------
+        >>> import adtpf
+        >>> training = {"Training": {"protects": "Phishing; Guess*", "cost": 15}}
+        >>> "Training" in adtpf.examples.money_theft().with_controls(training).defenses
+        True
+        """
+        from .._formats.attck import mitigations
+        from .._tables.cells import Reading
+        from .._tables.controls import read_controls
+        from .._tables.guarding import guarded
+
+        controls = read_controls(self._model, table, Reading(), mitigations)
+        return tree_of(guarded(self._model, controls, bypass))
 
     def unshared(self) -> Tree:
         """Return the tree in which each occurrence of a shared node is a node of its own.

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .draft import ACTORS, AND, ATTRIBUTES, INH, TYPES, Draft
+from .draft import ACTORS, AND, ATTACK, ATTRIBUTES, INH, PROBABILITIES, TYPES, Draft, Values
 from .errors import quote
 
 
@@ -20,10 +20,31 @@ def number_problem(attribute: str, value: Any, probability: bool) -> str | None:
     return None
 
 
+def number_or_not(attribute: str, value: Any) -> str | None:
+    """The same for a value of a built-in attribute that may be anything."""
+    if isinstance(value, bool) or not hasattr(value, "as_integer_ratio"):
+        return f"has {attribute} {quote(value)}, which is not a number."
+    return number_problem(attribute, value, attribute in PROBABILITIES)
+
+
+def gate_problems(values: Values) -> Iterator[str]:
+    for attribute, value in values.items():
+        if attribute in (*ATTRIBUTES, *PROBABILITIES):
+            yield f"has {attribute}, which only a step can have. A gate can have an impact."
+        elif attribute == "impact" and (problem := number_or_not(attribute, value)):
+            yield problem
+
+
 def value_problems(draft: Draft) -> Iterator[str]:
     """Check the built-in attributes. Others may belong to a user's semiring, and be anything."""
     for node in range(len(draft.values)) if draft.unchecked is None else draft.unchecked:
         if not (values := draft.values[node]):
+            continue
+        if draft.types[node] >= AND:
+            name = draft.names[node]
+            yield from (
+                f"{draft.origin.at(name)}gate {quote(name)} {p}" for p in gate_problems(values)
+            )
             continue
         for attribute, value in values.items():
             kind = type(value)
@@ -37,55 +58,88 @@ def value_problems(draft: Draft) -> Iterator[str]:
             yield f"{draft.origin.at(name)}{TYPES[draft.types[node]]} {quote(name)} {problem}"
 
 
+def _actors(draft: Draft) -> dict[int, int | None]:
+    """A gate has the actor of its first child that has one. None is that of a broken node."""
+    heirs: list[list[int]] = [[] for _ in draft.names]
+    for gate, kind in enumerate(draft.types):
+        for child in draft.children_of(gate)[: 1 if kind == INH else None]:
+            heirs[child].append(gate)
+    actors: dict[int, int | None] = {}
+    steps = [n for n, kind in enumerate(draft.types) if kind < AND]
+    unsound = [n for n, kind in enumerate(draft.types) if kind >= AND and not draft.children_of(n)]
+    for known in (steps, unsound):
+        actors |= {n: draft.types[n] if known is steps else None for n in known}
+        for node in known:
+            fresh = [heir for heir in dict.fromkeys(heirs[node]) if heir not in actors]
+            actors |= dict.fromkeys(fresh, actors[node])
+            known += fresh
+    return actors
+
+
 def _gate_problem(draft: Draft, gate: int, actors: dict[int, int | None]) -> str | None:
-    children = draft.children[draft.first[gate] : draft.first[gate + 1]]
+    children = draft.children_of(gate)
     title = f"{TYPES[draft.types[gate]].upper()} gate {quote(draft.names[gate])}"
     if not children:
         return f"{title} has no children. Give it some, or make it a step."
-    sides = {actors.get(child): quote(draft.names[child]) for child in reversed(children)}
+    unsettled = ATTACK if draft.types[gate] == INH else None
+    sides = {actors.get(c, unsettled): quote(draft.names[c]) for c in reversed(children)}
     if draft.types[gate] != INH and 0 in sides and 1 in sides:
         return (
             f"{title} mixes actors: {sides[0]} is the attacker's and {sides[1]} is the "
             "defender's. To counter one with the other, use INH."
         )
-    actor = actors[gate] = actors.get(children[0])
-    if draft.types[gate] == INH and len(sides) == 1 and actor is not None:
+    if draft.types[gate] == INH and len(sides) == 1 and (actor := next(iter(sides))) is not None:
         inhibited, trigger = (quote(draft.names[child]) for child in (children[0], children[-1]))
         return (
             f"{title} needs a trigger of the other actor, but {inhibited} and {trigger} are "
             f"both the {ACTORS[actor]}'s."
         )
+    if (
+        draft.types[gate] != INH
+        and 1 in sides
+        and (odd := [c for c in children if c not in actors])
+    ):
+        return f"{title} mixes actors: no step settles {quote(draft.names[odd[0]])}, so it is the attacker's."
     return None
 
 
-def _cycle(names: list[str]) -> str:
+def cycle_text(names: Sequence[str]) -> str:
     shown = [quote(name) for name in names[:20]]
     if len(names) > 20:
         shown.append(f"({len(names) - 20} more)")
-    return f"there is a cycle: {' -> '.join([*shown, shown[0]])}."
+    return " -> ".join([*shown, shown[0]])
+
+
+def walk(draft: Draft, most_cycles: int) -> tuple[list[int], list[list[int]]]:
+    """Return the nodes that the root reaches, children first, and some cycles among them."""
+    done: dict[int, None] = {}
+    path = {draft.root: draft.first[draft.root]}  # each node with its next edge
+    cycles: list[list[int]] = []
+    while path:
+        node = next(reversed(path))
+        if path[node] == draft.first[node + 1]:
+            done[path.popitem()[0]] = None
+            continue
+        child = draft.children[path[node]]
+        path[node] += 1
+        if child in path and len(cycles) < most_cycles:
+            cycles.append(list(path)[list(path).index(child) :])
+        elif child not in done and child not in path:
+            path[child] = draft.first[child]
+    return list(done), cycles
 
 
 def shape_problems(draft: Draft) -> Iterator[str]:
     """Walk the model slowly, to name every cycle and bad gate. The core only says yes or no."""
-    actors: dict[int, int | None] = {}
-    path = {draft.root: draft.first[draft.root]}  # each node with its next edge
-    cycles = 0
-    while path:
-        node = next(reversed(path))
-        if path[node] < draft.first[node + 1]:
-            child = draft.children[path[node]]
-            path[node] += 1
-            if child in path and (cycles := cycles + 1) <= 10:
-                names = [draft.names[n] for n in path]
-                yield draft.origin.at(draft.names[node]) + _cycle(names[list(path).index(child) :])
-            elif child not in actors and child not in path:
-                path[child] = draft.first[child]
-            continue
-        path.popitem()
-        actors[node] = None
-        if node in draft.broken:
-            continue
-        if draft.types[node] < AND:
-            actors[node] = draft.types[node]
-        elif problem := _gate_problem(draft, node, actors):
+    reached, cycles = walk(draft, 0 if draft.cycles else 10)
+    for cycle in cycles:
+        yield (
+            f"{draft.origin.at(draft.names[cycle[-1]])}there is a cycle: "
+            f'{cycle_text([draft.names[n] for n in cycle])}. If it is meant, allow it with "cycles": '
+            'true and "version": 2 in JSON, or with from_networkx(graph, cycles=True).'
+        )
+    actors = _actors(draft)
+    for node in reached:
+        is_gate = draft.types[node] >= AND and node not in draft.broken
+        if is_gate and (problem := _gate_problem(draft, node, actors)):
             yield draft.origin.at(draft.names[node]) + problem

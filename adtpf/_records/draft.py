@@ -11,12 +11,15 @@ ATTACK, DEFENSE, AND, OR, INH = range(5)
 TYPES = ("attack", "defense", "and", "or", "inh")
 ACTORS = ("attacker", "defender")
 ATTRIBUTES = ("cost", "time", "skill", "probability")
-PROBABILITIES = ("probability",)
+# A step may hold anything under these names. They are checked when a measure reads them.
+RISK_ATTRIBUTES = ("effectiveness", "impact")
+PROBABILITIES = ("probability", "effectiveness")
 # TreeMaker's attributes, and the built-in one that each also serves as.
 SERVES_AS = {"likelihood": "probability", "difficulty": "skill"}
 MOST_NODES = 10_000_000
 
 Values = dict[str, Any]
+FREE = {"cost": 0, "time": 0, "skill": 0, "probability": 1}
 Conflicts = dict[tuple[str, str], str]  # by step and attribute, for a table to settle
 
 
@@ -50,6 +53,21 @@ class Domain(NamedTuple):
         return dict(self.fields).get("class", "").strip().rpartition(".")[2]
 
 
+class Guard(NamedTuple):
+    """One control on what one entry names."""
+
+    control: str
+    protects: str
+    place: str = ""  # of a user's entry, which is expected to match something
+    bypass: Values | None = None
+
+
+class Controls(NamedTuple):
+    title: str
+    values: dict[str, Values]  # of each control
+    guards: list[Guard]
+
+
 class Draft:
     """Nodes in any order. The children of node n are ``children[first[n]:first[n + 1]]``."""
 
@@ -63,6 +81,9 @@ class Draft:
         self.extras: dict[int, dict[str, Any]] = {}  # label, comment, sequential
         self.unchecked: list[int] | None = None  # nodes whose values may be bad, if not all
         self.root = -1
+        self.cycles = False  # whether they are allowed
+        self.generated = False  # so it is no surprise if the root does not reach all of it
+        self.controls: Controls | None = None  # those to apply, unless the user brings some
         self.domains: tuple[Domain, ...] = ()
         self.problems: list[str] = []
         self.conflicts: Conflicts = {}
@@ -75,6 +96,9 @@ class Draft:
         self.first.append(len(self.children))
         self.values.append(values)
         return len(self.names) - 1
+
+    def children_of(self, node: int) -> list[int]:
+        return self.children[self.first[node] : self.first[node + 1]]
 
     def note(self, node: int, field: str, value: Any) -> None:
         self.extras.setdefault(node, {})[field] = value

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 MOST_SHOWN = 200
+PACKAGES = {"maltoolbox": "mal-toolbox", "yaml": "PyYAML"}  # where the name to install differs
 
 
 class Error(Exception):
@@ -109,12 +110,13 @@ def suggestion(name: object, names: Iterable[str]) -> str:
     return f" Did you mean {quote(match)}?" if match is not None else ""
 
 
-def require(module: str, purpose: str) -> Any:
+def require(module: str, purpose: str, extra: str = "") -> Any:
     """Import an optional library, or say how to get it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
+        package = PACKAGES.get(top := module.partition(".")[0], top)
+        part = f" It is in the extra adtpf[{extra}]." * bool(extra)
         raise MissingDependencyError(
-            f"{purpose} needs {package}. Install it with: python -m pip install {package}"
+            f"{purpose} needs {package}.{part} Install it with: python -m pip install {package}"
         ) from error

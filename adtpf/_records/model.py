@@ -8,8 +8,8 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 from .. import _core
-from .checks import shape_problems, value_problems
-from .draft import ATTACK, DEFENSE, MOST_NODES, TYPES, Domain, Draft, Origin, Values
+from .checks import cycle_text, shape_problems, value_problems, walk
+from .draft import AND, ATTACK, DEFENSE, MOST_NODES, OR, TYPES, Domain, Draft, Origin, Values
 from .errors import ModelError, listing, plural, quote, suggestion, warn
 from .nodes import Node
 
@@ -17,7 +17,8 @@ MOST_UNFOLDED = 2_000_000
 
 
 class Model(NamedTuple):
-    """Nodes are numbered depth first, children before parents, so the root is the last.
+    """Nodes are numbered depth first, so the root is the last. Children come before their parents,
+    except where an edge closes a cycle.
 
     The children of node n are ``children[first[n]:first[n + 1]]``. Nothing in it is ever changed.
     """
@@ -31,9 +32,11 @@ class Model(NamedTuple):
     steps: tuple[list[int], list[int]]  # the attacks and the defenses
     values: list[Values | None]
     extras: dict[int, dict[str, Any]]  # label, comment, sequential
+    cyclic: bool
     domains: tuple[Domain, ...]
     origin: Origin
     numbers: dict[str, int]  # by name; filled on first use
+    parent_lists: list[list[int]]  # likewise
 
     @property
     def size(self) -> int:
@@ -72,6 +75,7 @@ class Model(NamedTuple):
         draft.first, draft.children = list(self.first), list(self.children)
         draft.extras = {node: dict(extras) for node, extras in self.extras.items()}
         draft.root, draft.domains, draft.unchecked = self.size - 1, self.domains, []
+        draft.cycles = self.cyclic
         return draft
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -88,11 +92,14 @@ class Model(NamedTuple):
         return self.children[self.first[node] : self.first[node + 1]]
 
     def parents(self) -> list[list[int]]:
+        if self.parent_lists:
+            return self.parent_lists
         parents: list[list[int]] = [[] for _ in self.names]
         for n in range(self.size):
             for child in self.children_of(n):
                 if not parents[child] or parents[child][-1] != n:
                     parents[child].append(n)
+        self.parent_lists[:] = parents
         return parents
 
     def names_of(self, nodes: Sequence[int]) -> tuple[str, ...]:
@@ -128,7 +135,37 @@ class Model(NamedTuple):
             hint = f" That node has type {TYPES[self.types[node]]!r}."
         raise ModelError(f"{self.origin.at()}{where}there is no {noun} {quote(name)}.{hint}")
 
+    def valued_gates(self) -> list[int]:
+        return [n for n, values in enumerate(self.values) if values and self.types[n] >= AND]
+
+    def outcome(self, node: int) -> int:
+        """Return the gate that stands for a node together with its controls and prerequisites."""
+        names = tuple(f"{self.names[node]} ({word})" for word in ("protected", "countered", "done"))
+        seen = {node}
+        while outer := [
+            parent
+            for parent in self.parents()[node]
+            if self.names[parent].startswith(names)
+            and not self.label(parent)
+            and parent not in seen
+        ]:
+            seen.add(node := outer[0])
+        return node
+
+    def needs_all(self, gate: int) -> bool:
+        """Say whether the attacker must win every child to win the gate."""
+        return (self.types[gate] == OR) == self.defends[gate]
+
+    def refuse_cycles(self, purpose: str) -> None:
+        if self.cyclic:
+            cycle = self.names_of(walk(self.draft(), 1)[1][0])
+            raise ModelError(
+                f"{self.origin.at(cycle[-1])}{purpose} needs a tree, and the model has a cycle: "
+                f"{cycle_text(cycle)}."
+            )
+
     def check_unfolded_size(self, purpose: str) -> None:
+        self.refuse_cycles(purpose)
         sizes: list[int] = []
         for n in range(self.size):
             sizes.append(min(1 + sum(map(sizes.__getitem__, self.children_of(n))), 1 << 62))
@@ -141,9 +178,9 @@ class Model(NamedTuple):
 
 def checked_model(draft: Draft) -> Model:
     core = _checked(draft)
-    packed_order, types, defends, first, children = core.arrays()
+    packed_order, types, defends, first, children, cyclic = core.arrays()
     order, extras = array("I", packed_order).tolist(), draft.extras
-    if len(order) < len(draft.names):
+    if len(order) < len(draft.names) and not draft.generated:
         _warn_unreached(draft, order)
     return Model(
         core=core,
@@ -158,6 +195,8 @@ def checked_model(draft: Draft) -> Model:
         domains=draft.domains,
         origin=draft.origin,
         numbers={},
+        parent_lists=[],
+        cyclic=cyclic,
     )
 
 
@@ -176,7 +215,9 @@ def _checked(draft: Draft) -> _core.Tree:
     if not problems:
         first, children = array("I", draft.first), array("I", draft.children)
         try:
-            return _core.Tree(bytes(draft.types), first.tobytes(), children.tobytes(), draft.root)
+            return _core.Tree(
+                bytes(draft.types), first.tobytes(), children.tobytes(), draft.root, draft.cycles
+            )
         except ValueError:
             pass
     if draft.root >= 0:

@@ -24,7 +24,7 @@ class Node:
         values: Values | None,
         comment: str | None,
     ) -> None:
-        if (name is not None or values is not None) and not (isinstance(name, str) and name):
+        if (name is not None or kind < _draft.AND) and not (isinstance(name, str) and name):
             raise ModelError(f"a name must be text and not empty, not {quote(name)}.")
         if comment is not None and not isinstance(comment, str):
             raise ModelError(f"a comment must be text, not {quote(comment)}.")
@@ -84,27 +84,37 @@ def defense(name: str, /, *, comment: str | None = None, **values: Any) -> Node:
     return Node(_draft.DEFENSE, name, (), plain_values(values), comment)
 
 
-def _gate(kind: int, children: tuple[Any, ...], name: str | None, comment: str | None) -> Node:
+def _gate(
+    kind: int, children: tuple[Any, ...], name: str | None, comment: str | None, impact: Any
+) -> Node:
     if len(children) == 1 and not isinstance(children[0], Node | str):
         children = tuple(children[0]) if isinstance(children[0], Iterable) else children
-    return Node(kind, name, children, None, comment)
+    return Node(kind, name, children, plain_values({"impact": impact}) or None, comment)
 
 
 def AND(
-    *children: Node | Iterable[Node], name: str | None = None, comment: str | None = None
+    *children: Node | Iterable[Node],
+    name: str | None = None,
+    comment: str | None = None,
+    impact: float | None = None,
 ) -> Node:
     """Return a gate that is active when all of its children are. They must have one actor.
+
+    Any gate may have an `impact`: what is lost if the attacker wins there.
 
     Examples
     --------
     >>> AND(attack("Steal card", cost=10), attack("Learn PIN", cost=20), name="Use ATM")
     <and 'Use ATM'>
     """
-    return _gate(_draft.AND, children, name, comment)
+    return _gate(_draft.AND, children, name, comment, impact)
 
 
 def OR(
-    *children: Node | Iterable[Node], name: str | None = None, comment: str | None = None
+    *children: Node | Iterable[Node],
+    name: str | None = None,
+    comment: str | None = None,
+    impact: float | None = None,
 ) -> Node:
     """Return a gate that is active when any of its children is. They must have one actor.
 
@@ -113,11 +123,16 @@ def OR(
     >>> OR([attack(f"Door {n}", cost=n) for n in range(3)], name="Enter")
     <or 'Enter'>
     """
-    return _gate(_draft.OR, children, name, comment)
+    return _gate(_draft.OR, children, name, comment, impact)
 
 
 def INH(
-    inhibited: Node, trigger: Node, *, name: str | None = None, comment: str | None = None
+    inhibited: Node,
+    trigger: Node,
+    *,
+    name: str | None = None,
+    comment: str | None = None,
+    impact: float | None = None,
 ) -> Node:
     """Return a gate that is active when `inhibited` is and `trigger`, the other actor's, is not.
 
@@ -126,18 +141,18 @@ def INH(
     >>> INH(attack("Log in", cost=10), defense("SMS code", cost=20))
     <inh>
     """
-    return Node(_draft.INH, name, (inhibited, trigger), None, comment)
+    return _gate(_draft.INH, (inhibited, trigger), name, comment, impact)
 
 
 def _is_same(draft: Draft, known: int, node: Node, children: list[int]) -> bool:
     if draft.types[known] != node._type or draft.values[known] != node._values:
         return False
-    return draft.children[draft.first[known] : draft.first[known + 1]] == children
+    return draft.children_of(known) == children
 
 
 def _conflict(draft: Draft, known: int, node: Node) -> str:
     name, kinds = quote(node._name), (draft.types[known], node._type)
-    if kinds[0] == kinds[1] and node._values is not None:
+    if kinds[0] == kinds[1] < _draft.AND:
         return (
             f"{TYPES[node._type]} {name} has two values: {quote(draft.values[known])} and "
             f"{quote(node._values)}. One name is one step, so make them agree or rename one."

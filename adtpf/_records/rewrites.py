@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from .draft import Draft, Namer, paused_collector
+from .checks import number_or_not
+from .draft import (
+    ATTACK,
+    ATTRIBUTES,
+    DEFENSE,
+    RISK_ATTRIBUTES,
+    Draft,
+    Namer,
+    Values,
+    paused_collector,
+)
+from .errors import ModelError
 from .model import Model, checked_model
+from .nodes import plain_values
 
 
 def _empty_like(model: Model) -> Draft:
     draft = Draft(model.origin)
-    draft.domains = model.domains
+    draft.domains, draft.cycles = model.domains, model.cyclic
     return draft
 
 
@@ -40,11 +52,26 @@ def subtree(model: Model, top: int) -> Model:
         fresh = set(model.children_of(pending.pop())) - below
         below |= fresh
         pending += fresh
-    draft, copies = _empty_like(model), dict[int, int]()
-    for node in sorted(below):
+    draft, copies = _empty_like(model), {node: n for n, node in enumerate(sorted(below))}
+    for node, copy in copies.items():
         children = [copies[child] for child in model.children_of(node)]
-        copies[node] = draft.add(model.names[node], model.types[node], children, model.values[node])
+        draft.add(model.names[node], model.types[node], children, model.values[node])
         if node in model.extras:
-            draft.extras[copies[node]] = model.extras[node]
+            draft.extras[copy] = model.extras[node]
     draft.root = copies[top]
     return checked_model(draft)
+
+
+def with_defaults(model: Model, defaults: Values) -> Model:
+    """Steps get each of these values that they lack."""
+    defaults = plain_values(defaults)
+    for attribute, value in defaults.items():
+        if attribute in ATTRIBUTES + RISK_ATTRIBUTES and (
+            problem := number_or_not(attribute, value)
+        ):
+            raise ModelError(f"the default {problem}")
+    values = list(model.values)
+    for step in (*model.steps[ATTACK], *model.steps[DEFENSE]):
+        if not (own := values[step] or {}).keys() >= defaults.keys():
+            values[step] = own | defaults | own
+    return model._replace(values=values)

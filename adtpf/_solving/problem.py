@@ -9,10 +9,20 @@ from functools import reduce
 from typing import Any
 
 from .. import _core
+from .._records.derivation import in_order
 from .._records.draft import ATTACK, DEFENSE
-from .._records.errors import MemoryLimitError, ModelError, TimeLimitError, listing, quote, warn
+from .._records.errors import (
+    MemoryLimitError,
+    ModelError,
+    TimeLimitError,
+    listing,
+    quote,
+    suggestion,
+    warn,
+)
 from .._records.model import Model
 from .._records.nodes import Node
+from .._records.patterns import matching
 from .._records.semiring import BUILT_IN, Semiring, as_semiring, checked_value, value_problem
 from . import machine
 from .request import Request
@@ -49,7 +59,7 @@ def _side_problems(model: Model, side: int, semiring: Semiring, values: list[Any
             yield f"{model.title(step)} {problem}"
 
 
-def _advice(model: Model, attribute: str, defenses_too: bool) -> str:
+def _advice(model: Model, attribute: str, defenses_too: bool, wanted: str) -> str:
     """`attribute` is the one that attacks lack, if they do."""
     whole = [name for name in BUILT_IN if name in model.attributes and name != attribute]
     others = (
@@ -57,22 +67,41 @@ def _advice(model: Model, attribute: str, defenses_too: bool) -> str:
     )
     return others * bool(whole and attribute) + (
         f"\nTo give values, run `adtpf template {model.origin.file or 'MODEL'} -o values.csv`, fill "
-        "it in, and pass it as --values, or as values=... to adtpf.load."
+        "it in, and pass it as --values, or as values=... to adtpf.load. To give one value to all that lack it, "
+        f"use --default {wanted}=1, or tree.with_defaults({wanted}=1)."
         + " A defense that is not on offer can be listed in excluded=... instead."
         * defenses_too
     )
 
 
-def find_steps(model: Model, names: Names, kinds: tuple[int, ...], argument: str) -> list[int]:
-    """Return the steps with these names, or an error that lists every unknown one."""
+def _find(model: Model, name: Any, kinds: tuple[int, ...], argument: str) -> dict[int, bool]:
+    """Return the steps that a name or a pattern means, and whether each was named outright."""
+    try:
+        return {model.step(name, kinds, f"in {argument}, "): True}
+    except ModelError:
+        if not isinstance(name, str) or "*" not in name:
+            raise
+    steps = [(model.names[step], step) for kind in kinds for step in model.steps[kind]]
+    folded = ((text.casefold(), step) for text, step in steps)
+    if found := matching(name, steps) or matching(name.casefold(), folded):
+        return dict.fromkeys(found, False)
+    hint = suggestion(name.replace("*", ""), (text for text, _ in steps))
+    raise ModelError(
+        f"{model.origin.at()}in {argument}, the pattern {quote(name)} matches nothing.{hint}"
+    )
+
+
+def _find_each(
+    model: Model, names: Names, kinds: tuple[int, ...], argument: str
+) -> list[tuple[int, bool]]:
     if names is None:
         return []
     if not isinstance(names, Iterable | Node):
         raise ModelError(f"{argument} must be a list of names, not {quote(names)}.")
-    steps, problems = [], list[str]()
+    steps, problems = list[tuple[int, bool]](), list[str]()
     for name in [names] if isinstance(names, str | Node) else names:
         try:
-            steps.append(model.step(name, kinds, f"in {argument}, "))
+            steps += _find(model, name, kinds, argument).items()
         except ModelError as error:
             problems += error.problems
             if len(problems) >= 50:
@@ -82,15 +111,25 @@ def find_steps(model: Model, names: Names, kinds: tuple[int, ...], argument: str
     return steps
 
 
+def find_steps(model: Model, names: Names, kinds: tuple[int, ...], argument: str) -> list[int]:
+    """Return the steps with these names or patterns, or an error that lists every unknown one."""
+    return [step for step, _ in _find_each(model, names, kinds, argument)]
+
+
 def settled_states(model: Model, deployed: Names, excluded: Names) -> bytearray:
+    """A defense that is named outright is an exception to the other list's patterns."""
     states = bytearray(model.size)
-    for step in find_steps(model, deployed, (DEFENSE,), "deployed"):
-        states[step] = TAKEN
-    barred = find_steps(model, excluded, (DEFENSE,), "excluded")
-    if both := [model.names[step] for step in barred if states[step]]:
-        raise ModelError(f"a defense cannot be both deployed and excluded: {listing(both)}.")
-    for step in barred:
-        states[step] = BARRED
+    if deployed is None and excluded is None:
+        return states
+    taken = set(_find_each(model, deployed, (DEFENSE,), "deployed"))
+    barred = set(_find_each(model, excluded, (DEFENSE,), "excluded"))
+    named = {step for step, outright in taken | barred if outright}
+    if both := sorted(step for step, outright in taken & barred if outright or step not in named):
+        raise ModelError(
+            f"a defense cannot be both deployed and excluded: {listing(model.names_of(both))}."
+        )
+    for step, outright in sorted(taken | barred, key=lambda found: found[1]):
+        states[step] = TAKEN if (step, outright) in taken else BARRED
     return states
 
 
@@ -113,8 +152,11 @@ class Problem:
         ]
         if problems:
             missing = [any(value is MISSING for value in values) for _, _, values in sides]
+            wanted = (self.attacker if missing[ATTACK] else self.defender).attribute
             lacking = self.attacker.attribute * missing[ATTACK]
-            problems[-1] += _advice(model, lacking, missing[DEFENSE]) if any(missing) else ""
+            problems[-1] += (
+                _advice(model, lacking, missing[DEFENSE], wanted) if any(missing) else ""
+            )
             raise ModelError(*problems)
         self.scales: list[Scale] = [scale_for(semiring, values) for _, semiring, values in sides]
 
@@ -168,6 +210,13 @@ class Problem:
             defender=self.scales[DEFENSE].core,
             **usual | fields,
         )
+
+    def names_in_order(self, attack: list[int], bought: Iterable[int]) -> tuple[str, ...]:
+        """Return the names of an attack's steps, in an order in which they can be carried out."""
+        if self.model.cyclic:
+            deployed = (step for step in self.model.steps[DEFENSE] if self.states[step] == TAKEN)
+            attack = in_order(self.model, attack, {*bought, *deployed})
+        return self.model.names_of(attack)
 
     def code(self, step: int) -> int:
         side = self.model.types[step]

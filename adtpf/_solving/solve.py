@@ -186,6 +186,7 @@ def exact_result(model: Model, question: Question, deadline: Deadline) -> Result
 
 
 def _refuse_shared(model: Model) -> None:
+    model.refuse_cycles('method "bottom_up"')
     if shared := model.shared:
         raise ModelError(
             f'{model.origin.at(shared[0])}method "bottom_up" is for trees, and would count shared '

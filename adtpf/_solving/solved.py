@@ -36,9 +36,9 @@ class Solved:
         return self.problem.model.names_of(self.purchase(index))
 
     def attacks(self, defenses: Steps) -> Steps | None:
-        model = self.problem.model
-        steps = self.problem.reply(map(model.step, defenses))[1]
-        return None if steps is None else model.names_of(steps)
+        bought = list(map(self.problem.model.step, defenses))
+        steps = self.problem.reply(bought)[1]
+        return None if steps is None else self.problem.names_in_order(steps, bought)
 
     def deployed(self) -> Steps:
         return self.problem.deployed()

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import count, islice
 from typing import Any, NamedTuple
 
-from .._core import IMPOSSIBLE
-from .._records.draft import AND, ATTACK, DEFENSE, OR
+from .._core import IMPOSSIBLE, useful_attacks
+from .._records.draft import AND, ATTACK, DEFENSE
 from .._records.model import Model
 from .._records.point import Point
 from .._records.semiring import Semiring, as_semiring
@@ -54,7 +54,7 @@ class Attacker:
         return self.point(*self.reply(self.states))
 
     def point(self, code: int, steps: list[int] | None) -> Point:
-        attacks = None if steps is None else self.model.names_of(steps)
+        attacks = None if steps is None else self.problem.names_in_order(steps, self.bought)
         return Point(
             self.spent,
             self.problem.scales[ATTACK].decode(code),
@@ -80,7 +80,8 @@ class _Ranking:
 
     A step that a cell forces may be useless, and then its best attack is not minimal. To keep that
     rare, forcing a step also bars the alternatives on its way to the root: in a minimal attack
-    they all fail, or the step could be dropped.
+    they all fail, or the step could be dropped. Where nodes are shared, a cell is also dropped if
+    what it bars leaves a forced step with no use.
     """
 
     def __init__(self, side: Attacker) -> None:
@@ -89,8 +90,8 @@ class _Ranking:
         self.rivals: dict[int, list[int]] = {}
 
     def rivals_of(self, step: int) -> list[int]:
-        if step in self.rivals:
-            return self.rivals[step]
+        if step in self.rivals or self.model.cyclic:
+            return self.rivals.get(step, [])
         model, above, pending = self.model, {step}, [step]
         while pending:
             fresh = [parent for parent in self.parents[pending.pop()] if parent not in above]
@@ -100,9 +101,7 @@ class _Ranking:
         ways = {model.size - 1}
         while len(ways) == 1 and model.types[node := ways.pop()] >= AND:
             ways = above.intersection(model.children_of(node))
-            if (model.types[node] == OR) != model.defends[
-                node
-            ]:  # any child wins it for the attacker
+            if not model.needs_all(node):
                 rivals += [
                     c
                     for c in model.children_of(node)
@@ -120,6 +119,10 @@ class _Ranking:
             cell = cell.above
         if any(states[step] == BARRED for step in forced):
             return None
+        if forced and self.model.size <= len(self.model.children):
+            useful = useful_attacks(self.side.problem.request(states=bytes(states)))
+            if not set(useful).issuperset(forced):
+                return None
         for step in forced:
             states[step] = TAKEN
         code, steps = self.side.reply(bytes(states))

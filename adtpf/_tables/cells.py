@@ -125,7 +125,7 @@ class CellReader:
             raise ModelError(*self.problems, *self.notes)
         if self.notes:
             rest = [f"And {len(self.notes) - 200:,} more."] * (len(self.notes) > 200)
-            warn("\n".join(self.notes[:200] + rest))
+            warn("\n".join([*dict.fromkeys(self.notes[:200]), *rest]))
 
     def is_usable(self, sheet: Sheet, row: Row, column: int) -> bool:
         """Say whether a cell is to be read, and note why not, or why it is in doubt."""
@@ -155,9 +155,14 @@ class CellReader:
         in_sheet = set().union(
             *(marks[c] for c, column in columns.values.items() if column.expected)
         )
-        for c in columns.values:
+        for c, column in columns.values.items():
             cells = list(zip(subjects[c], written[c], strict=True))
-            self.read_column(sheet, columns, c, cells, marks[c] or in_sheet)
+            if column.also:
+                meant = column._replace(attribute=column.also)
+                self.read_column(sheet, columns, c, meant, cells, marks[c] or in_sheet)
+            if column.also != column.attribute:
+                as_headed = column._replace(percent=False, also="") if column.also else column
+                self.read_column(sheet, columns, c, as_headed, cells, marks[c] or in_sheet)
 
     def choose(
         self, text: str, written: Written, column: Column, marks: set[str], delimiter: str
@@ -242,10 +247,11 @@ class CellReader:
         sheet: Sheet,
         columns: Columns,
         c: int,
+        column: Column,
         cells: list[tuple[Subject, Written | None]],
         marks: set[str],
     ) -> None:
-        column, found, problems, notes, units = columns.values[c], [], [], [], []
+        found, problems, notes, units = [], [], [], []
         for subject, written in cells:
             number, row = subject.row
             cell, look = cell_at(row, c), sheet.looks.get((number, c), Look())
@@ -275,7 +281,11 @@ class CellReader:
             units += [(subject.side, unit, place) for unit in stated if unit]
         problems += self.unit_problems(column.attribute, units)
         if problems and not column.expected:  # a column of notes, unless it is mostly numbers
-            if len(found) >= len(problems) or any("no stored result" in p for p in problems):
+            if (
+                len(found) >= len(problems)
+                or column.also
+                or any("no stored result" in p for p in problems)
+            ):
                 self.notes.append(f"{problems[0]} The column is left out.")
             return
         for subject, place, value in found:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._records.draft import ATTRIBUTES
+from .._records.draft import ATTRIBUTES, RISK_ATTRIBUTES
 from .._records.errors import ModelError, quote
 from .._text.numbers import read_number
 from .sheets import Sheet, is_blank, unescaped
@@ -49,10 +49,11 @@ class Column(NamedTuple):
     expected: bool  # a built-in attribute or one of the model's: every cell must then be a value
     percent: bool = False
     currency: str = ""
+    also: str = ""  # the risk attribute that its heading means, however that is spelt
 
     @property
     def is_money(self) -> bool:
-        return self.attribute == "cost"
+        return self.attribute == "cost" or "impact" in (self.attribute, self.also)
 
 
 class Columns(NamedTuple):
@@ -74,16 +75,16 @@ def currency_of(text: str) -> str:
     return written.currency if written else ""
 
 
-def _is_number(cell: Any) -> bool:
+def is_number(cell: Any) -> bool:
     return bool(read_number(cell)) if isinstance(cell, str) else hasattr(cell, "as_integer_ratio")
 
 
-def _word(cell: Any) -> str:
+def word_of(cell: Any) -> str:
     return folded(text_of(cell)).replace("_", " ").rstrip(":* ")
 
 
 def _holds_actors(rows: list[tuple[int, Sequence[Any]]], column: int) -> bool:
-    words = [_word(cell) for _, row in rows if not is_blank(cell := cell_at(row, column))]
+    words = [word_of(cell) for _, row in rows if not is_blank(cell := cell_at(row, column))]
     return bool(words) and all(word in ACTOR_WORDS for word in words)
 
 
@@ -91,33 +92,40 @@ class ColumnFinder:
     def __init__(self, names: StepNames, default_attribute: str) -> None:
         self.names, self.default = names, default_attribute
         self.exact = {*names.model.attributes, default_attribute}
-        self.known = ALIASES | {_word(name): name for name in (*sorted(self.exact), *ATTRIBUTES)}
+        self.known = ALIASES | {word_of(name): name for name in (*sorted(self.exact), *ATTRIBUTES)}
 
-    def _column(self, cell: Any) -> tuple[Column, bool]:
+    def column_of(self, cell: Any) -> tuple[Column, bool]:
         """Return the column that a heading makes, and whether the heading is just its name."""
-        word, text = _word(cell), unescaped(text_of(cell))
+        word, text = word_of(cell), unescaped(text_of(cell))
         if text in self.exact or word in self.known:
             return Column(text if text in self.exact else self.known[word], True), True
         if len(word) < 100 and (parts := WITH_UNIT.fullmatch(word)) and parts[1] in self.known:
             percent = word.rstrip(")]").endswith(("%", "percent"))
             unit = next(filter(None, parts.groups()[1:]), "")
             return Column(self.known[parts[1]], True, percent, currency_of(unit)), False
+        parts = WITH_UNIT.fullmatch(word) if len(word) < 100 else None
+        if (meant := parts[1] if parts else word) in RISK_ATTRIBUTES:
+            unit = next(filter(None, parts.groups()[1:]), "") if parts else ""
+            percent = unit.endswith(("%", "percent"))
+            return Column(tidied(text), False, percent, currency_of(unit), meant), False
         return Column(tidied(text), False), False
 
     def _is_header(self, row: Sequence[Any]) -> bool:
         words = [cell for cell in row if not is_blank(cell)]
-        has_name = any(_word(cell) in NAME_HEADERS for cell in words)
+        has_name = any(word_of(cell) in NAME_HEADERS for cell in words)
         if (
             len(words) > 1
             and has_name
-            and not (any(map(_is_number, words)) and self.names.score([row]))
+            and not (any(map(is_number, words)) and self.names.score([row]))
         ):
             return True
-        has_value = any(isinstance(cell, str) and self._column(cell)[0].expected for cell in words)
+        has_value = any(
+            isinstance(cell, str) and self.column_of(cell)[0].expected for cell in words
+        )
         return (
             has_value
             and len(row) > 1
-            and not any(map(_is_number, words))
+            and not any(map(is_number, words))
             and (len(words) > 1 or is_blank(row[0]))
         )
 
@@ -132,12 +140,14 @@ class ColumnFinder:
         """Return None for a sheet that is about something else."""
         rows = sheet.rows
         first = next((i for i, (_, row) in enumerate(rows) if len(row) > 1 and self.names.score([row])
-                      and any(map(_is_number, row))), len(rows))  # fmt: skip
+                      and any(map(is_number, row))), len(rows))  # fmt: skip
         headers = [i for i in range(min(first + 1, len(rows), 200)) if self._is_header(rows[i][1])]
         if headers:
-            named = [i for i in headers if any(_word(cell) in NAME_HEADERS for cell in rows[i][1])]
+            named = [
+                i for i in headers if any(word_of(cell) in NAME_HEADERS for cell in rows[i][1])
+            ]
             valued = [
-                i for i in named if any(self._column(cell)[0].expected for cell in rows[i][1])
+                i for i in named if any(self.column_of(cell)[0].expected for cell in rows[i][1])
             ]
             return self._under_header(sheet, (valued or named[-1:] or headers[-1:])[0])
         name = self._name_column(rows, set())
@@ -150,7 +160,7 @@ class ColumnFinder:
                 for column, cell in enumerate(rows[above][1])
                 if column != name and not is_blank(cell)
             ]
-            if rest and not any(map(_is_number, rest)):
+            if rest and not any(map(is_number, rest)):
                 return self._under_header(sheet, above)
         return self._without_header(sheet, name)
 
@@ -176,8 +186,8 @@ class ColumnFinder:
 
     def _under_header(self, sheet: Sheet, index: int) -> Columns | None:
         (number, header), rows = sheet.rows[index], sheet.rows[index + 1 :]
-        words = [_word(cell) for cell in header]
-        found = {c: self._column(cell) for c, cell in enumerate(header) if not is_blank(cell)}
+        words = [word_of(cell) for cell in header]
+        found = {c: self.column_of(cell) for c, cell in enumerate(header) if not is_blank(cell)}
         expected = {c for c, (column, _) in found.items() if column.expected}
         titled = [words.index(word) for word in NAME_HEADERS if word in words]
         name = self._name_column(rows, set(range(50)) - set(titled)) if len(titled) > 1 else None

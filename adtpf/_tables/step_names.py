@@ -37,8 +37,9 @@ def text_of(cell: Any) -> str:
 class StepNames:
     """Tries the name as written, then tidied, then in any case, and takes the first that matches."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, nodes: Sequence[int] | None = None) -> None:
         self.model = model
+        self.nodes = (*model.steps[0], *model.steps[1]) if nodes is None else nodes
         self.tiers: list[tuple[Callable[[str], str], dict[str, list[int]]]] = [
             (str, {}),
             (tidied, {}),
@@ -49,7 +50,7 @@ class StepNames:
         self, key: Callable[[str], str], index: dict[str, list[int]]
     ) -> dict[str, list[int]]:
         model = self.model
-        for step in () if index else (*model.steps[0], *model.steps[1]):
+        for step in () if index else self.nodes:
             for name in {key(model.names[step]), key(model.label(step) or model.names[step])}:
                 index.setdefault(name, []).append(step)
         return index
@@ -62,9 +63,9 @@ class StepNames:
                 steps = [
                     s
                     for s in self._index(key, index).get(key(name), ())
-                    if actor in (None, model.types[s])
+                    if actor in (None, model.defends[s])
                 ]
-                if len({model.types[step] for step in steps}) == 1:  # a name outranks a label
+                if len({model.defends[step] for step in steps}) == 1:  # a name outranks a label
                     steps = [step for step in steps if model.names[step] == name] or steps
                 if steps:
                     return steps

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._records.draft import TYPES
+from .._records.draft import AND, TYPES
 from .._records.errors import ModelError, nearest, quote, warn
 from .._records.model import Model
 from .cells import CellReader, Reading, Subject, data_rows, is_cut, is_total
@@ -23,16 +24,34 @@ def wordy_attributes(model: Model) -> list[str]:
     return [attribute for attribute, value in first.items() if type(value) not in (int, float)]
 
 
+def _impacts(columns: Columns) -> list[int]:
+    return [
+        c for c, column in columns.values.items() if "impact" in (column.attribute, column.also)
+    ]
+
+
 class TableReader:
     def __init__(self, model: Model, reading: Reading) -> None:
         self.model, self.names = model, StepNames(model)
+        self.gates = StepNames(model, [n for n, kind in enumerate(model.types) if kind >= AND])
         self.cells = CellReader(reading, wordy_attributes(model))
         self.problems, self.strays = self.cells.problems, self.cells.notes
         self.matched = 0
 
+    def score(self, rows: Iterable[Sequence[Any]]) -> int:
+        rows = list(rows)
+        return self.names.score(rows) or self.gates.score(rows)
+
     def read(self, sheets: list[Sheet], title: str) -> Updates:
-        finder = ColumnFinder(self.names, self.cells.reading.attribute)
-        tables = [(sheet, columns) for sheet in sheets if (columns := finder.find(sheet))]
+        of_steps, of_gates = (
+            ColumnFinder(n, self.cells.reading.attribute) for n in (self.names, self.gates)
+        )
+        tables = [
+            (sheet, columns)
+            for sheet in sheets
+            if (columns := of_steps.find(sheet))
+            or ((columns := of_gates.find(sheet)) and _impacts(columns))
+        ]
         for sheet, columns in tables:
             self.read_sheet(sheet, columns)
         if not self.matched and not self.problems:
@@ -48,7 +67,7 @@ class TableReader:
         subjects = [
             Subject(
                 step,
-                f"{TYPES[model.types[step]]} {quote(model.names[step])}",
+                f"{TYPES[kind] if (kind := model.types[step]) < AND else 'gate'} {quote(model.names[step])}",
                 model.defends[step],
                 model.values[step] or {},
                 row,
@@ -58,13 +77,26 @@ class TableReader:
             and (step := self.step_of(sheet, columns, row, rows)) is not None
         ]
         self.matched += len(subjects)
-        self.cells.read(sheet, columns, dict.fromkeys(columns.values, subjects))
+        steps = [subject for subject in subjects if model.types[subject.key] < AND]
+        impacts = _impacts(columns)
+        for gate in (subject for subject in subjects if model.types[subject.key] >= AND):
+            self.strays += [
+                f"{sheet.cell(gate.row[0], c)}: {gate.title} can have only an impact, so its "
+                f"{column.attribute} is left out."
+                for c, column in columns.values.items()
+                if c not in impacts and column.expected and not is_blank(cell_at(gate.row[1], c))
+            ]
+        self.cells.read(
+            sheet, columns, {c: subjects if c in impacts else steps for c in columns.values}
+        )
 
     def step_of(self, sheet: Sheet, columns: Columns, row: Row, rows: list[Row]) -> int | None:
         number, cells = row
         name, word = cell_at(cells, columns.name), folded(text_of(cell_at(cells, columns.actor)))
         actor, escaped = ACTOR_WORDS.get(word), bool(sheet.delimiter)
         steps = [] if is_blank(name) else self.names.find(name, actor, escaped)
+        if not steps and _impacts(columns) and not is_blank(name):
+            steps = self.gates.find(name, actor, escaped)
         if len(steps) > 1:
             cure = (
                 "an actor column"
@@ -102,6 +134,8 @@ class TableReader:
             return "the row has no name, and is left out."
         steps = (*self.model.attacks, *self.model.defenses) if len(self.strays) < 200 else ()
         match = nearest(text_of(name), steps, cutoff=0)
-        gate = " (it is a gate, and only steps have values)" * (self.model.number(name) is not None)
+        gate = " (it is a gate, which can have only an impact)" * (
+            self.model.number(name) is not None
+        )
         hint = f" The nearest is {quote(match)}." if match else ""
         return f"{quote(name)} matches no step{gate}, and is left out.{hint}"

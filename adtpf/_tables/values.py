@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from .._records.arguments import plain
-from .._records.draft import ATTRIBUTES, SERVES_AS, TYPES
+from .._records.checks import gate_problems
+from .._records.draft import AND, ATTRIBUTES, RISK_ATTRIBUTES, SERVES_AS, TYPES
 from .._records.errors import ModelError, plural, quote, suggestion
 from .._records.model import Model
 from .._text.files import is_file, read_content
@@ -21,7 +22,9 @@ from .value_tables import TableReader, Updates
 def _entries(
     model: Model, values: Mapping[Any, Any], attribute: str
 ) -> Iterator[tuple[Any, str, Any]]:
-    by_attribute = all(key in ATTRIBUTES or key in model.attributes for key in list(values)[:20])
+    by_attribute = all(
+        key in ATTRIBUTES + RISK_ATTRIBUTES or key in model.attributes for key in list(values)[:20]
+    )
     by_attribute = by_attribute and all(model.number(key) is None for key in values)
     for key, inner in values.items():
         if not isinstance(inner, Mapping):
@@ -32,10 +35,13 @@ def _entries(
 
 def _read_mapping(model: Model, values: Mapping[Any, Any], default: str) -> Updates:
     names, updates, problems = StepNames(model), Updates(), list[str]()
+    everything = StepNames(model, range(model.size))
     for name, attribute, value in _entries(model, values, default):
         name, value = getattr(name, "name", name), plain(value)
         node = model.number(name)
-        steps = [node] if node is not None and model.values[node] is not None else names.find(name)
+        steps = [node] if node is not None and model.types[node] < AND else names.find(name)
+        if attribute == "impact" and (node is not None or not steps):
+            steps = [node] if node is not None else everything.find(name)
         if len(steps) != 1:
             hint = suggestion(name, (*model.attacks, *model.defenses)) if len(problems) < 50 else ""
             problems.append(
@@ -68,7 +74,7 @@ def _read(model: Model, source: Any, reading: Reading) -> Updates:
     if is_file(source):
         reader = TableReader(model, reading)
         content, file = read_content(source)
-        return reader.read(read_sheets(content, file, reading.encoding, reader.names.score), file)
+        return reader.read(read_sheets(content, file, reading.encoding, reader.score), file)
     if hasattr(source, "to_frame"):  # a pandas Series
         source = source.to_frame(source.name if isinstance(source.name, str) else reading.attribute)
     if hasattr(source, "iloc"):
@@ -121,4 +127,7 @@ def with_values(
             and (step, served) not in updates
         ):
             values[step] = {**own, attribute: value, served: _served(model, step, served, value)}
+    for gate in {node for node, _ in updates if model.types[node] >= AND}:
+        for problem in gate_problems(values[gate] or {}):
+            raise ModelError(f"values: gate {quote(model.names[gate])} {problem}")
     return model._replace(values=values)

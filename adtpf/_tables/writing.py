@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import csv
 import io
-from typing import Any
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
 from .._records.errors import ModelError, require, warn
 from .._text.numbers import write_number
@@ -34,14 +35,19 @@ def _workbook_value(cell: Any) -> Any:
     return text[:LONGEST_CELL]
 
 
-def _write_workbook(rows: list[list[Any]], title: str) -> bytes:
-    openpyxl = require("openpyxl", "Writing .xlsx")
+class Choices(NamedTuple):
+    """A list to keep at hand. Its first column is offered in one column of the sheet."""
+
+    title: str
+    rows: list[list[Any]]
+    column: int
+
+
+def _fill(openpyxl: Any, sheet: Any, rows: list[list[Any]], title: str) -> None:
     if len(rows) > 1 << 20:
         raise ModelError(
             f"a sheet holds {1 << 20:,} rows, and this table has {len(rows):,}. Use CSV."
         )
-    book = openpyxl.Workbook()
-    sheet = book.active
     sheet.title, sheet.freeze_panes = title, "A2"
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(map(_workbook_value, row), 1):
@@ -53,14 +59,34 @@ def _write_workbook(rows: list[list[Any]], title: str) -> bytes:
         cell.font = openpyxl.styles.Font(bold=True)
         widest = max(len(str(row[column] or "")) for row in rows[:1000])
         sheet.column_dimensions[cell.column_letter].width = min(max(widest + 3, 12), 70)
+
+
+def _write_workbook(rows: list[list[Any]], title: str, choices: Choices | None) -> bytes:
+    openpyxl = require("openpyxl", "Writing .xlsx")
+    book = openpyxl.Workbook()
+    _fill(openpyxl, sheet := book.active, rows, title)
+    if choices:
+        _fill(openpyxl, book.create_sheet(), choices.rows, choices.title)
+        letter = openpyxl.utils.get_column_letter(choices.column + 1)
+        offer = openpyxl.worksheet.datavalidation.DataValidation(
+            "list", f"{choices.title}!$A$2:$A${len(choices.rows)}", sqref=f"{letter}2:{letter}1000"
+        )
+        offer.showErrorMessage, offer.allow_blank = False, True  # anything else may be typed too
+        sheet.add_data_validation(offer)
+        sheet.column_dimensions["A"].width, sheet.column_dimensions[letter].width = 30, 60
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def write_sheet(rows: list[list[Any]], format: str, title: str) -> str | bytes:
+def write_sheet(
+    rows: list[list[Any]], format: str, title: str, choices: Choices | None = None
+) -> str | bytes:
     if format == "xlsx":
-        return _write_workbook(rows, title)
+        return _write_workbook(rows, title, choices)
+    if choices:
+        pairs = zip_longest(rows, choices.rows, fillvalue=[None] * len(rows[0]))
+        rows = [[*row, None, choice[0]] for row, choice in pairs]
     file = io.StringIO()
     csv.writer(file, delimiter="," if format == "csv" else "\t").writerows(
         map(_text_cell, row) for row in rows

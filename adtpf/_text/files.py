@@ -49,6 +49,37 @@ def _read_up_to_limit(file: Any) -> Any:
     return chunks[0][:0].join(chunks) if size <= MOST_BYTES else None
 
 
+def _unpacked(data: bytes, file: str) -> Any:
+    import gzip
+    import zlib
+
+    try:
+        content = _read_up_to_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
+    except (OSError, EOFError, zlib.error) as error:
+        raise ModelError(
+            f"{file}: the gzip file is damaged or cut off ({error}). Copy it again."
+        ) from None
+    if content is None:
+        raise ModelError(
+            f"{file}: the file unpacks to more than the limit of {MOST_BYTES >> 20} MiB."
+        )
+    return content
+
+
+def beside(file: str | None, name: str, purpose: str) -> str:
+    """Return the path of a file that another names. It is never a pipe, a device or an address."""
+    if re.match(r"git@|[a-z+]{2,}://", name):
+        raise ModelError(
+            f"{file or purpose}: {purpose} is {quote(name)}, and adtpf fetches nothing. Download it, and give its path."
+        )
+    path = os.path.join(os.path.dirname(os.path.realpath(file)), name) if file else name
+    if "\0" in path or not os.path.isfile(path):
+        raise MissingFileError(
+            f"{file or name}: {purpose}, {quote(os.path.normpath(path))}, is not there, or is not a file."
+        )
+    return path
+
+
 def read_content(source: Any) -> tuple[bytes | str, str]:
     """Return what the file holds, and its name."""
     if not is_file(source):
@@ -65,6 +96,8 @@ def read_content(source: Any) -> tuple[bytes | str, str]:
             content = _read_up_to_limit(source)
     except (OSError, ValueError) as error:
         raise _file_error(source, "read", error) from None
+    if isinstance(content, bytes) and content.startswith(b"\x1f\x8b"):
+        content = _unpacked(content, name_of(source))
     if content is None:
         raise ModelError(
             f"{name_of(source)}: the file is larger than the limit of {MOST_BYTES >> 20} MiB."
@@ -164,6 +197,10 @@ def write_content(target: Any, content: str | bytes) -> None:
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if isinstance(target, str | os.PathLike):
+            if os.fsdecode(target).lower().endswith(".gz"):
+                import gzip
+
+                data = gzip.compress(data, 6, mtime=0)
             _replace(os.fsdecode(target), data)
         elif not isinstance(target, io.TextIOBase) and not hasattr(target, "encoding"):
             target.write(data)
@@ -188,7 +225,7 @@ def format_for(
 ) -> str:
     """Return the format that was asked for, or the one that the file's name says."""
     if format is None:
-        format = os.path.splitext(name_of(target))[1][1:].lower() or default
+        format = os.path.splitext(name_of(target).lower().removesuffix(".gz"))[1][1:] or default
     format = (aliases or {}).get(format, format)
     if format not in choices:
         raise ModelError(

@@ -19,8 +19,13 @@ def escape(text: str) -> str:
 
 
 def invalid(file: str, line: int, column: int, code: int) -> ModelError:
+    cut_off = expat.ErrorString(code) in (
+        expat.errors.XML_ERROR_NO_ELEMENTS,
+        expat.errors.XML_ERROR_UNCLOSED_TOKEN,
+    )
     return ModelError(
         f"{file}, line {line}, column {column + 1}: this is not valid XML: {expat.ErrorString(code)}."
+        + " The file seems to be cut off: copy or export it again." * cut_off
     )
 
 

@@ -45,6 +45,7 @@ typedef struct Job {
   BDD *built;
   Index *position, *pending;
   Diagram diagram;
+  bool cyclic;
   Status status;
   bool gave_way; /* to a fork */
 } Job;
@@ -105,7 +106,7 @@ static BDD build_gate(Job *job, Index gate) {
   Index count = 0;
   for (Index e = job->first[gate]; e < job->first[gate + 1]; e++) {
     BDD part = parts[count++] = bdd_addref(job->built[job->children[e]]);
-    if (!--job->uses[job->children[e]]) bdd_delref(part);
+    if (!job->cyclic && !--job->uses[job->children[e]]) bdd_delref(part);
   }
   while (count > 1) {
     Index joined = 0;
@@ -121,6 +122,29 @@ static BDD build_gate(Job *job, Index gate) {
     count = joined;
   }
   return parts[0];
+}
+
+/* Every gate begins as false, and is built again whenever a child has changed since its last time.
+ */
+static void build_fixpoint(Job *job) {
+  Index *changed_at = job->uses; /* the number of a sweep */
+  for (Index n = 0; n < job->count; n++) {
+    job->built[n] = job->kinds[n] == LEAF ? bdd_ithvar((int)job->level[n]) : bdd_false();
+    changed_at[n] = job->kinds[n] == LEAF;
+  }
+  for (Index sweep = 1, last = 1; last + 1 >= sweep; sweep++) {
+    for (Index n = 0; n < job->count; n++) {
+      bool due = false;
+      for (Index e = job->first[n]; e < job->first[n + 1]; e++)
+        due |= changed_at[job->children[e]] + (job->children[e] >= n && sweep > 1) >= sweep;
+      if (!due) continue;
+      BDD fresh = build_gate(job, n);
+      if (fresh != job->built[n]) last = changed_at[n] = sweep;
+      bdd_delref(job->built[n]);
+      job->built[n] = fresh;
+    }
+    leave_if_asked(job);
+  }
 }
 
 static bool export(Job *job, BDD root) {
@@ -156,7 +180,8 @@ static void build(Job *job) {
   else bdd_setmaxnodenum(bdd_getallocnum() + 1);
   memset(job->uses, 0, job->count * sizeof(Index));
   for (Index e = 0; e < job->first[job->count]; e++) job->uses[job->children[e]]++;
-  for (Index n = 0; n < job->count; n++)
+  if (job->cyclic) build_fixpoint(job);
+  for (Index n = 0; !job->cyclic && n < job->count; n++)
     job->built[n] = job->kinds[n] == LEAF ? bdd_ithvar((int)job->level[n]) : build_gate(job, n);
   if (export(job, job->built[job->count - 1])) job->status = STATUS_OK;
 }
@@ -217,6 +242,7 @@ static Job *copy_job(const Circuit *circuit, Indices order) {
   atomic_init(&job->holders, 1);
   latch_init(&job->done, 1);
   job->count = circuit->count;
+  job->cyclic = circuit->cyclic;
   job->variables = (Index)order.count;
   if (!(job->kinds = malloc(count)) || !(job->first = calloc(count + 1, sizeof(Index))) ||
       !(job->children = calloc(edges + 1, sizeof(Index))) ||

@@ -21,6 +21,11 @@ typedef struct Modules {
 } Modules;
 
 Index replace_part(Context *context, Progress *progress, Front options) {
+  if (progress->circuit.cyclic) {
+    become_leaf(context, &progress->circuit.nodes[root_of(&progress->circuit)], options);
+    progress->circuit.cyclic = progress->searching = false;
+    return root_of(&progress->circuit);
+  }
   Node *nodes = progress->circuit.nodes, *gate = &nodes[progress->gate];
   Indices part = progress->part;
   for (size_t i = 1; i < part.count; i++)
@@ -115,9 +120,19 @@ static void solve_modules(Context *context, Progress *progress) {
   RELEASE_ALL(context, blocks);
 }
 
+/* Modules are not looked for among cycles. */
+static void search_whole(Context *context, Progress *progress) {
+  Circuit *circuit = &progress->circuit;
+  progress->board = (Board){.window = {progress->budget, IMPOSSIBLE}};
+  progress->searching = true;
+  search(context, circuit, &progress->board);
+  replace_part(context, progress, board_found(context, &progress->board, progress->traces));
+}
+
 void solve_auto(Context *context, Progress *progress) {
   double start = now();
   reduce(context, &progress->circuit, progress->traces, progress->budget);
   lap(context, ENGINE_REDUCE, &start);
-  if (progress->circuit.count > 1) solve_modules(context, progress);
+  if (progress->circuit.cyclic) search_whole(context, progress);
+  else if (progress->circuit.count > 1) solve_modules(context, progress);
 }

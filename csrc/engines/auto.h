@@ -8,7 +8,8 @@ typedef struct Progress {
   Circuit circuit;
   Traces *traces;
   Value budget;
-  /* While a search is on: these children of this gate are what the board is about. */
+  /* While a search is on: these children of this gate are what the board is about, or with
+   * cycles, the whole circuit. */
   bool searching;
   Index gate;
   Indices part;

@@ -19,7 +19,9 @@ static bool is_defense(const Node *leaf) { return leaf->count == 2; }
 
 /* Tidying renumbers the leaves, but each keeps its place in the block of options. */
 static Indices leaves_as_given(Context *context, Circuit *circuit, Indices steps) {
-  const Point *block = circuit->nodes[0].options;
+  Index first = 0;
+  while (circuit->nodes[first].kind != LEAF) first++;
+  const Point *block = circuit->nodes[first].options;
   size_t room = 2 * (size_t)circuit->count;
   Index *leaf_at = memset(NEW(context, Index, room), 0xff, room * sizeof(Index));
   Indices leaves = {NEW(context, Index, steps.count + 1), 0, steps.count + 1};
@@ -40,7 +42,7 @@ static Indices choose_order(Context *context, Circuit *circuit, Indices given) {
     leaves = leaves_as_given(context, circuit, given);
   } else {
     tidy(context, circuit);
-    if (enabled(context, TECHNIQUE_ORDER)) bdd_arrange(context, circuit);
+    if (!circuit->cyclic && enabled(context, TECHNIQUE_ORDER)) bdd_arrange(context, circuit);
     leaves = leaves_depth_first(context, circuit);
   }
   Indices order = {0};
@@ -49,7 +51,7 @@ static Indices choose_order(Context *context, Circuit *circuit, Indices given) {
   size_t defenses = order.count;
   for (size_t i = 0; i < leaves.count; i++)
     if (!is_defense(&circuit->nodes[leaves.at[i]])) PUSH(context, order, leaves.at[i]);
-  if (!given.count && enabled(context, TECHNIQUE_ORDER))
+  if (!given.count && !circuit->cyclic && enabled(context, TECHNIQUE_ORDER))
     bdd_sift(context, circuit, order, defenses);
   release(context, leaves.at);
   return order;

@@ -105,6 +105,10 @@ void estimate(Context *context, Progress *progress, const Model *model, Front *f
     estimator.searched =
         replace_part(context, progress, board_found(context, &progress->board, progress->traces));
   }
+  if (progress->circuit.cyclic) { /* no pass applies, so all there is to try is to buy nothing */
+    check_purchases(&estimator, model, (Front){&(Point){0}, 1, 0}, found);
+    return;
+  }
   estimator.parents = count_parents(context, &progress->circuit);
   estimator.fronts = NEW_ZEROED(context, Front, progress->circuit.count);
   bool shared = has_shared(&progress->circuit, estimator.parents);

@@ -15,7 +15,9 @@ typedef struct Enumeration {
   size_t in_word;
 } Enumeration;
 
-static uint64_t attacker_wins(const Tree *tree, uint64_t *active) {
+/* Works out each gate from its children as they stand, and says whether any has changed. */
+static bool sweep_gates(const Tree *tree, uint64_t *active) {
+  bool changed = false;
   for (Index n = 0; n < tree->count; n++) {
     const Index *child = tree->children + tree->first[n],
                 *end = tree->children + tree->first[n + 1];
@@ -26,8 +28,18 @@ static uint64_t attacker_wins(const Tree *tree, uint64_t *active) {
       while (child < end) word &= active[*child++];
     else
       while (child < end) word |= active[*child++];
+    changed |= word != active[n];
     active[n] = word;
   }
+  return changed;
+}
+
+/* With cycles, the attacker begins by winning no gate, and gains until nothing changes. */
+static uint64_t attacker_wins(Context *context, const Tree *tree, uint64_t *active) {
+  for (Index n = 0; tree->cyclic && n < tree->count; n++)
+    if (tree->types[n] >= NODE_AND) active[n] = tree->defends[n] ? UINT64_MAX : 0;
+  do tick(context, 4 * (uint64_t)tree->count);
+  while (sweep_gates(tree, active) && tree->cyclic);
   Index root = tree->count - 1;
   return tree->defends[root] ? ~active[root] : active[root];
 }
@@ -54,8 +66,7 @@ static Value best_reply(Enumeration *enumeration) {
   Value best = IMPOSSIBLE;
   for (uint64_t set = 0; !(set >> rest.count); set++) {
     take(enumeration, rest, set);
-    uint64_t wins = attacker_wins(tree, enumeration->active);
-    tick(context, 4 * (uint64_t)tree->count);
+    uint64_t wins = attacker_wins(context, tree, enumeration->active);
     if (!wins) continue;
     Value value = value_of(enumeration, attacker, rest, set);
     if (!less(attacker, value, best)) continue;

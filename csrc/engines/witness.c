@@ -7,6 +7,7 @@
 
 #include <string.h>
 
+#include "reduce/reduce.h"
 #include "search/dual.h"
 
 typedef struct Saved {
@@ -111,6 +112,39 @@ static void trim_attack(Witness *witness, uint8_t *chosen) {
   }
 }
 
+/* With cycles a gate may seem to hold itself up, so the root is derived afresh without each step,
+ * for 64 of them at once. A step that is needed stays needed when others go. */
+static void trim_attack_in_cycles(Witness *witness, uint8_t *chosen) {
+  const Circuit *circuit = &witness->circuit;
+  const uint8_t *types = witness->model->tree->types;
+  prepare_trimming(witness);
+  uint64_t *words = NEW(witness->context, uint64_t, circuit->count);
+  Index *queue = NEW(witness->context, Index, circuit->count);
+  Indices doubtful = {0};
+  for (Index n = 0; n < circuit->count; n++) {
+    words[n] = (types[n] == NODE_ATTACK ? chosen[n] : witness->attacker.prices[n] == EMPTY)
+                   ? UINT64_MAX
+                   : 0;
+    if (types[n] == NODE_ATTACK && chosen[n]) PUSH(witness->context, doubtful, n);
+  }
+  while (doubtful.count) {
+    size_t count = doubtful.count < 64 ? doubtful.count : 64;
+    Index *batch = doubtful.at + (doubtful.count -= count);
+    for (size_t i = 0; i < count; i++) words[batch[i]] = ~((uint64_t)1 << i);
+    derive_words(witness->context, circuit, witness->parents, words, queue, witness->flags);
+    uint64_t spare = words[root_of(circuit)];
+    bool dropped = false;
+    for (size_t i = 0; i < count; i++) {
+      Index step = batch[i];
+      words[step] = UINT64_MAX;
+      if (!(spare >> i & 1)) continue;
+      if (dropped) doubtful.at[doubtful.count++] = step;
+      else words[step] = chosen[step] = 0;
+      dropped = true;
+    }
+  }
+}
+
 static bool may_be_redundant(const Semiring *semiring, Value value) {
   return semiring->op != OP_SUM || value <= semiring->slack;
 }
@@ -129,7 +163,8 @@ Value find_reply(Context *context, const Model *model, uint8_t *chosen) {
     chosen[step] = true;
     doubtful |= may_be_redundant(&context->attacker, witness.attacker.prices[step]);
   }
-  if (doubtful) trim_attack(&witness, chosen);
+  if (witness.circuit.cyclic) trim_attack_in_cycles(&witness, chosen);
+  else if (doubtful) trim_attack(&witness, chosen);
   return value;
 }
 
@@ -179,8 +214,13 @@ static void lower_value(Witness *witness, Index node, Value value) {
 static bool attacker_gains(Witness *witness, Index step, Value value, bool is_tree) {
   const Semiring *attacker = &witness->context->attacker;
   const Node *nodes = witness->circuit.nodes;
+  Value cutoff = value == IMPOSSIBLE       ? value
+                 : value > attacker->slack ? value - attacker->slack
+                                           : EMPTY;
   witness->saved.count = 0;
-  lower_value(witness, step, witness->attacker.prices[step] = EMPTY);
+  witness->attacker.prices[step] = EMPTY;
+  if (witness->circuit.cyclic) return best_attack(&witness->attacker, cutoff) != IMPOSSIBLE;
+  lower_value(witness, step, EMPTY);
   while (witness->queue.count) {
     Index n = dequeue(witness);
     for (Index e = witness->parents.first[n]; e < witness->parents.first[n + 1]; e++) {
@@ -191,9 +231,6 @@ static bool attacker_gains(Witness *witness, Index step, Value value, bool is_tr
     }
     tick(witness->context, 20);
   }
-  Value cutoff = value == IMPOSSIBLE       ? value
-                 : value > attacker->slack ? value - attacker->slack
-                                           : EMPTY;
   if (less(attacker, witness->values[root_of(&witness->circuit)], cutoff)) return true;
   return !is_tree && attacker->op != OP_MAX &&
          best_attack(&witness->attacker, cutoff) != IMPOSSIBLE;
@@ -230,7 +267,7 @@ void find_purchase(Context *context, const Model *model, const Traces *traces, P
   witness_open(&witness, context, model, chosen);
   prepare_trimming(&witness);
   bool is_tree = count_edges(&witness.circuit) + 1 == witness.circuit.count;
-  for (Index n = 0; n < witness.circuit.count; n++) {
+  for (Index n = 0; !witness.circuit.cyclic && n < witness.circuit.count; n++) {
     const Node *node = &witness.circuit.nodes[n];
     witness.values[n] =
         node->kind == LEAF ? witness.attacker.prices[n] : gate_value(&witness, node);
@@ -245,4 +282,17 @@ void find_purchase(Context *context, const Model *model, const Traces *traces, P
       chosen[step] = false;
     }
   }
+}
+
+/* Tidying keeps the function and drops leaves that it does not depend on. */
+void find_useful(Context *context, const Model *model, uint8_t *chosen) {
+  Point *options;
+  Circuit circuit = circuit_of(context, model, &options);
+  for (Index n = 0; n < circuit.count; n++)
+    if (model->tree->types[n] == NODE_ATTACK && circuit.nodes[n].options[0].attacker != IMPOSSIBLE)
+      circuit.nodes[n].options[0] = (Point){.attacker = 1, .trace = trace_of_step(n)};
+  tidy(context, &circuit);
+  for (Index n = 0; n < circuit.count; n++)
+    if (circuit.nodes[n].kind == LEAF && circuit.nodes[n].options[0].trace)
+      chosen[circuit.nodes[n].options[0].trace - 1] = true;
 }

@@ -12,4 +12,7 @@ Value find_reply(Context *, const Model *, uint8_t *chosen);
 /* Flags defenses that give the point, none of which can be dropped. */
 void find_purchase(Context *, const Model *, const Traces *, Point, uint8_t *chosen);
 
+/* Flags the attacks that may be part of a minimal attack. No other is. */
+void find_useful(Context *, const Model *, uint8_t *chosen);
+
 #endif

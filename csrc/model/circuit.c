@@ -29,7 +29,7 @@ Circuit circuit_of(Context *context, const Model *model, Point **block) {
     room += tree->types[n] == NODE_DEFENSE ? 2 : tree->types[n] == NODE_ATTACK || model->states[n];
   Point *options = *block = NEW(context, Point, room);
   Circuit circuit = {NEW(context, Node, tree->count), tree->count,
-                     NEW(context, Index, tree->first[tree->count])};
+                     NEW(context, Index, tree->first[tree->count]), tree->cyclic};
   memcpy(circuit.edges, tree->children, tree->first[tree->count] * sizeof(Index));
   for (Index n = 0; n < tree->count; n++, tick(context, 8)) {
     Node *node = &circuit.nodes[n];
@@ -87,7 +87,7 @@ Circuit circuit_extract(Context *context, const Circuit *whole, Kind kind, Indic
   sort_indices(members.at, members.count);
 
   Circuit part = {NEW(context, Node, members.count + 1), (Index)members.count + 1,
-                  NEW(context, Index, edges)};
+                  NEW(context, Index, edges), false};
   Node root = {.kind = (uint8_t)kind, .count = (Index)children.count, .children = children.at};
   Index *edge = part.edges;
   for (Index n = 0; n < part.count; n++) {
@@ -121,10 +121,22 @@ size_t count_edges(const Circuit *circuit) {
   return edges;
 }
 
+static void count_parents_in_cycles(Context *context, const Circuit *circuit, Index *parents) {
+  Index *pending = NEW(context, Index, circuit->count), depth = 0;
+  pending[depth++] = root_of(circuit);
+  while (depth) {
+    const Node *node = &circuit->nodes[pending[--depth]];
+    for (Index c = 0; node->kind != LEAF && c < node->count; c++)
+      if (!parents[node->children[c]]++) pending[depth++] = node->children[c];
+  }
+  release(context, pending);
+}
+
 Index *count_parents(Context *context, const Circuit *circuit) {
   Index *parents = NEW_ZEROED(context, Index, circuit->count);
   parents[root_of(circuit)] = 1;
-  for (Index n = circuit->count; n--;) {
+  if (circuit->cyclic) count_parents_in_cycles(context, circuit, parents);
+  for (Index n = circuit->cyclic ? 0 : circuit->count; n--;) {
     const Node *node = &circuit->nodes[n];
     if (!parents[n] || node->kind == LEAF) continue;
     for (Index c = 0; c < node->count; c++) parents[node->children[c]]++;
@@ -151,6 +163,45 @@ Parents link_parents(Context *context, const Circuit *circuit) {
     for (Index c = 0; nodes[n].kind != LEAF && c < nodes[n].count; c++)
       parents.at[parents.first[nodes[n].children[c] + 1]++] = n;
   return parents;
+}
+
+static inline uint64_t word_of_gate(const Node *gate, const uint64_t *words) {
+  uint64_t word = words[gate->children[0]];
+  if (gate->kind == ALL)
+    for (Index c = 1; c < gate->count; c++) word &= words[gate->children[c]];
+  else
+    for (Index c = 1; c < gate->count; c++) word |= words[gate->children[c]];
+  return word;
+}
+
+/* One pass in order does all but the edges that close a cycle. Words only ever gain bits. */
+void derive_words(Context *context, const Circuit *circuit, Parents parents, uint64_t *words,
+                  Index *queue, uint8_t *queued) {
+  const Node *nodes = circuit->nodes;
+  Index count = circuit->count, head = 0, waiting = 0;
+  for (Index n = 0; circuit->cyclic && n < count; n++)
+    if (nodes[n].kind != LEAF) words[n] = 0;
+  for (Index n = 0; n < count; n++) {
+    if (nodes[n].kind == LEAF) continue;
+    words[n] = word_of_gate(&nodes[n], words);
+    if (circuit->cyclic && words[n] && parents.first[n] < parents.first[n + 1] &&
+        parents.at[parents.first[n]] < n)
+      queued[queue[waiting++] = n] = true;
+  }
+  tick(context, 4 * (uint64_t)count);
+  for (; waiting; waiting--, head = head + 1 < count ? head + 1 : 0, tick(context, 15)) {
+    Index n = queue[head];
+    queued[n] = false;
+    for (Index e = parents.first[n]; e < parents.first[n + 1]; e++) {
+      Index parent = parents.at[e];
+      if (!(words[n] & ~words[parent])) continue;
+      uint64_t word = nodes[parent].kind == ANY ? words[parent] | words[n]
+                                                : word_of_gate(&nodes[parent], words);
+      if (word == words[parent]) continue;
+      words[parent] = word;
+      if (!queued[parent]) queued[queue[(head + waiting++) % count] = parent] = true;
+    }
+  }
 }
 
 void become_leaf(Context *context, Node *node, Front options) {

@@ -33,16 +33,23 @@ typedef struct Node {
   };
 } Node;
 
-/* Children come before their parents, and the root is last. */
+/* The root is last. Children come before their parents, unless it is `cyclic`: it then means its
+ * least fixpoint, in which nothing follows from itself. */
 typedef struct Circuit {
   Node *nodes;
   Index count;
   Index *edges; /* the block that all children point into */
+  bool cyclic;
 } Circuit;
 
 static inline Index root_of(const Circuit *circuit) { return circuit->count - 1; }
 static inline Front options_of(const Node *leaf) { return (Front){leaf->options, leaf->count, 0}; }
 static inline Point top_option(const Node *leaf) { return leaf->options[leaf->count - 1]; }
+
+static inline bool is_constant(const Node *node, bool truth) {
+  return node->kind == LEAF && node->count == 1 &&
+         node->options[0].attacker == (truth ? EMPTY : IMPOSSIBLE);
+}
 
 Kind kind_of(const Tree *, Index node);
 /* Node n of the circuit is node n of the tree. `*options` is the block that the leaves use. */
@@ -63,6 +70,11 @@ typedef struct Parents {
 
 Parents link_parents(Context *, const Circuit *);
 
+/* Works out 64 worlds at once: a bit of a node's word is set where it is true. The caller sets the
+ * leaves' words. `queue` and `queued` have room for each node, and `queued` is all zeros. */
+void derive_words(Context *, const Circuit *, Parents, uint64_t *words, Index *queue,
+                  uint8_t *queued);
+
 /* Makes the node a leaf that owns the front. */
 void become_leaf(Context *, Node *, Front options);
 /* Makes the node a leaf that costs the attacker nothing, or one that cannot be had. */
@@ -75,12 +87,6 @@ static inline uint64_t scramble(uint64_t x) {
   x = (x + 1) * 0x9e3779b97f4a7c15u;
   x = (x ^ x >> 32) * 0xd6e8feb86659fd93u;
   return x ^ x >> 32;
-}
-
-/* The representative of a set, in a union-find forest. */
-static inline Index find_set(Index *forest, Index member) {
-  for (; forest[member] != member; member = forest[member]) forest[member] = forest[forest[member]];
-  return member;
 }
 
 #endif

@@ -30,7 +30,8 @@ typedef enum { STATUSES(X) } Status;
 #define TECHNIQUES(X) \
   X(PRUNE, prune) X(ABSORB, absorb) X(MERGE, merge) X(TWINS, twins) X(MODULES, modules) \
   X(SWEEP, sweep) X(COVER, cover) X(RELAX, relax) X(COMPILE, compile) X(DUAL, dual) \
-  X(ORDER, order) X(FILTER, filter) X(PATIENCE, patience)
+  X(ORDER, order) X(FILTER, filter) X(PATIENCE, patience) X(LOOPS, loops) X(RINGS, rings) \
+  X(ASCENT, ascent) X(PATHS, paths)
 
 #define COUNTERS(X) \
   X(NAIVE_SETS, naive_sets) X(MERGES, merges) X(BDD_NODES, bdd_nodes) \
@@ -39,7 +40,8 @@ typedef enum { STATUSES(X) } Status;
   X(COMPILED_NODES, compiled_nodes) X(DUAL_SEARCHES, dual_searches) \
   X(SWEEP_STEPS, sweep_steps) X(FOLLOW_NODES, follow_nodes) X(COVER_NODES, cover_nodes) \
   X(COVER_CLAUSES, cover_clauses) X(COVER_PIVOTS, cover_pivots) X(RELAX_NODES, relax_nodes) \
-  X(RELAX_PASSES, relax_passes) X(LANES, lanes) X(THREADS_STARTED, threads_started)
+  X(RELAX_PASSES, relax_passes) X(LANES, lanes) X(THREADS_STARTED, threads_started) \
+  X(LOOPS, loops) X(RINGS, rings) X(ASCENTS, ascents) X(PATH_CLAUSES, path_clauses)
 
 #define ENGINES(X) \
   X(NAIVE, naive) X(BOTTOM_UP, bottom_up) X(BDD, bdd) X(REDUCE, reduce) X(SWEEP, sweep) \
@@ -180,5 +182,11 @@ void adopt(Context *, void *memory);
 typedef uint32_t Index;
 #define NONE UINT32_MAX
 typedef VECTOR(Index) Indices;
+
+/* The representative of a set, in a union-find forest. */
+static inline Index find_set(Index *forest, Index member) {
+  for (; forest[member] != member; member = forest[member]) forest[member] = forest[forest[member]];
+  return member;
+}
 
 #endif

@@ -22,27 +22,8 @@ void tree_free(Tree *tree) {
   *tree = (Tree){0};
 }
 
-/* Appends a node whose children are all placed. False if they do not fit its type. */
-static bool place(const Tree *draft, Index node, const Index *position, Tree *tree) {
-  Index n = tree->count++, count = draft->first[node + 1] - draft->first[node];
-  Index *children = tree->children + tree->first[n];
-  for (Index i = 0; i < count; i++) children[i] = position[draft->children[draft->first[node] + i]];
-  tree->first[n + 1] = tree->first[n] + count;
-  uint8_t type = tree->types[n] = draft->types[node];
-  if (type == NODE_ATTACK || type == NODE_DEFENSE) {
-    tree->defends[n] = type == NODE_DEFENSE;
-    return count == 0;
-  }
-  if (count == 0 || type > NODE_INH) return false;
-  uint8_t defends = tree->defends[n] = tree->defends[children[0]];
-  if (type == NODE_INH) return count == 2 && tree->defends[children[1]] != defends;
-  for (Index i = 1; i < count; i++)
-    if (tree->defends[children[i]] != defends) return false;
-  return true;
-}
-
-static TreeVerdict walk(const Tree *draft, Index root, Tree *checked, Index *order,
-                        Index *scratch) {
+static bool number_nodes(const Tree *draft, Index root, Tree *checked, Index *order,
+                         Index *scratch) {
   Index *position = scratch, *path = position + draft->count, *next = path + draft->count;
   memset(position, 0xff, draft->count * sizeof(Index));
   Index depth = 1;
@@ -52,19 +33,55 @@ static TreeVerdict walk(const Tree *draft, Index root, Tree *checked, Index *ord
   while (depth) {
     Index node = path[depth - 1];
     if (next[depth - 1] == draft->first[node + 1]) {
-      order[checked->count] = node;
-      if (!place(draft, node, position, checked)) return TREE_INVALID;
-      position[node] = checked->count - 1;
+      order[position[node] = checked->count++] = node;
       depth--;
       continue;
     }
     Index child = draft->children[next[depth - 1]++];
-    if (position[child] == ON_PATH) return TREE_INVALID;
+    checked->cyclic |= position[child] == ON_PATH;
     if (position[child] != UNSEEN) continue;
     position[child] = ON_PATH;
     path[depth] = child;
     next[depth++] = draft->first[child];
   }
+  for (Index n = 0, e = 0; n < checked->count; checked->first[++n] = e) {
+    checked->types[n] = draft->types[order[n]];
+    for (Index from = draft->first[order[n]]; from < draft->first[order[n] + 1]; from++)
+      checked->children[e++] = position[draft->children[from]];
+  }
+  return !checked->cyclic || draft->cyclic;
+}
+
+/* A gate has the actor of its children, or of its first if it is an INH. So the gates that must
+ * agree form sets, and one is the defender's if it holds a defense. */
+static void find_actors(Tree *tree, Index *forest) {
+  for (Index n = 0; n < tree->count; n++) forest[n] = n;
+  for (Index n = 0; n < tree->count; n++) {
+    Index end = tree->first[n + 1];
+    if (tree->types[n] == NODE_INH && end > tree->first[n]) end = tree->first[n] + 1;
+    for (Index e = tree->first[n]; e < end; e++)
+      forest[find_set(forest, tree->children[e])] = find_set(forest, n);
+  }
+  memset(tree->defends, 0, tree->count);
+  for (Index n = 0; n < tree->count; n++)
+    if (tree->types[n] == NODE_DEFENSE) tree->defends[find_set(forest, n)] = true;
+  for (Index n = 0; n < tree->count; n++) tree->defends[n] = tree->defends[find_set(forest, n)];
+}
+
+static bool fits_its_type(const Tree *tree, Index n) {
+  Index count = tree->first[n + 1] - tree->first[n];
+  uint8_t type = tree->types[n];
+  if (type < NODE_AND) return !count && tree->defends[n] == type;
+  if (type != NODE_INH) return count && type < NODE_INH;
+  return count == 2 && tree->defends[tree->children[tree->first[n] + 1]] != tree->defends[n];
+}
+
+static TreeVerdict walk(const Tree *draft, Index root, Tree *checked, Index *order,
+                        Index *scratch) {
+  if (!number_nodes(draft, root, checked, order, scratch)) return TREE_INVALID;
+  find_actors(checked, scratch);
+  for (Index n = 0; n < checked->count; n++)
+    if (!fits_its_type(checked, n)) return TREE_INVALID;
   return TREE_OK;
 }
 

@@ -100,3 +100,18 @@ PyObject *core_best_attack(PyObject *module, PyObject *arguments) {
   inputs_close(&inputs);
   return steps ? Py_BuildValue("LN", (long long)value, steps) : NULL;
 }
+
+PyObject *core_useful_attacks(PyObject *module, PyObject *request) {
+  Inputs inputs;
+  Run run = {0};
+  if (!read_limits(&run, request) || !inputs_open(&inputs, PyModule_GetState(module), request))
+    return NULL;
+  uint8_t *chosen = calloc(inputs.model.tree->count, 1);
+  Call call = {0};
+  call_begin(&call, &run, &inputs);
+  Status status = chosen ? solve_useful(&run, &inputs.model, chosen) : STATUS_MEMORY;
+  call_end(&call);
+  PyObject *steps = chosen_steps(status, inputs.model.tree, chosen, NODE_ATTACK);
+  inputs_close(&inputs);
+  return steps;
+}

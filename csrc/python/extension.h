@@ -70,6 +70,7 @@ PyObject *chosen_steps(Status, const Tree *, uint8_t *chosen, NodeType);
 PyObject *codes_of(const Front *);
 
 PyObject *core_pareto_front(PyObject *module, PyObject *request);
+PyObject *core_useful_attacks(PyObject *module, PyObject *request);
 PyObject *core_best_attack(PyObject *module, PyObject *arguments);
 
 /* ISO C has no cast from a function pointer to `void *`, which a slot needs. */

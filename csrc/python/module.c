@@ -7,6 +7,8 @@ static PyMethodDef functions[] = {
     {"pareto_front", core_pareto_front, METH_O, "pareto_front(request, /)\n--\n\nSolve a model."},
     {"best_attack", core_best_attack, METH_VARARGS,
      "best_attack(request, bought, /)\n--\n\nReturn the code and the steps of the best attack."},
+    {"useful_attacks", core_useful_attacks, METH_O,
+     "useful_attacks(request, /)\n--\n\nReturn the steps that may be part of a minimal attack."},
     {0}};
 
 static bool add_type(PyObject *module, PyType_Spec *spec, PyTypeObject **type) {

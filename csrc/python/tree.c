@@ -15,11 +15,12 @@ static bool is_in_range(const Tree *draft, size_t edges, Py_ssize_t root) {
 }
 
 static PyObject *tree_new(PyTypeObject *type, PyObject *arguments, PyObject *keywords) {
-  static char *names[] = {"types", "first", "children", "root", NULL};
+  static char *names[] = {"types", "first", "children", "root", "cycles", NULL};
+  int cycles = false;
   const char *types, *first, *children;
   Py_ssize_t count, first_bytes, edge_bytes, root;
-  if (!PyArg_ParseTupleAndKeywords(arguments, keywords, "y#y#y#n", names, &types, &count, &first,
-                                   &first_bytes, &children, &edge_bytes, &root))
+  if (!PyArg_ParseTupleAndKeywords(arguments, keywords, "y#y#y#n|p", names, &types, &count, &first,
+                                   &first_bytes, &children, &edge_bytes, &root, &cycles))
     return NULL;
   size_t edges = (size_t)edge_bytes / sizeof(Index);
   if (count > MOST_NODES || edges > 4 * (size_t)MOST_NODES ||
@@ -32,6 +33,7 @@ static PyObject *tree_new(PyTypeObject *type, PyObject *arguments, PyObject *key
   if (tree_allocate(&draft, (size_t)count, edges) &&
       (self->order = calloc((size_t)count + 1, sizeof(Index)))) {
     draft.count = (Index)count;
+    draft.cyclic = cycles;
     memcpy(draft.types, types, (size_t)count);
     memcpy(draft.first, first, (size_t)first_bytes);
     memcpy(draft.children, children, edges * sizeof(Index));
@@ -58,15 +60,15 @@ static PyObject *tree_arrays(PyObject *object, PyObject *unused) {
   const TreeObject *self = (TreeObject *)object;
   const Tree *tree = &self->tree;
   Py_ssize_t count = tree->count, width = sizeof(Index);
-  return Py_BuildValue("y#y#y#y#y#", self->order, count * width, tree->types, count, tree->defends,
+  return Py_BuildValue("y#y#y#y#y#N", self->order, count * width, tree->types, count, tree->defends,
                        count, tree->first, (count + 1) * width, tree->children,
-                       tree->first[count] * width);
+                       tree->first[count] * width, PyBool_FromLong(tree->cyclic));
 }
 
-static PyMethodDef methods[] = {
-    {"arrays", tree_arrays, METH_NOARGS,
-     "arrays($self, /)\n--\n\nReturn order, types, defends, first and children."},
-    {0}};
+static PyMethodDef methods[] = {{"arrays", tree_arrays, METH_NOARGS,
+                                 "arrays($self, /)\n--\n\nReturn order, types, defends, first, "
+                                 "children, and whether there is a cycle."},
+                                {0}};
 
 static PyType_Slot slots[] = {
     SLOT(Py_tp_new, tree_new), SLOT(Py_tp_dealloc, tree_dealloc), {Py_tp_methods, methods}, {0}};

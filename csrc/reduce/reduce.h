@@ -5,11 +5,19 @@
 
 #include "model/circuit.h"
 
-/* Applies all of the rewrites below until none has anything left to do. */
+/* Applies the rewrites below until none has anything left to do. While there is a cycle, `prune`
+ * and `absorb` are left out. */
 void reduce(Context *, Circuit *, Traces *, Value budget);
 
 /* Folds constants, flattens gates, makes equal gates one, and drops what is out of reach. */
 bool tidy(Context *, Circuit *);
+
+/* What `tidy` does to a cyclic circuit, which may come out with no cycle. */
+bool untangle(Context *, Circuit *);
+/* Drops each edge that could only be used to derive a node from itself. */
+bool cut_loops(Context *, Circuit *);
+/* Makes the ANY gates that all lead to each other one gate. */
+bool contract_rings(Context *, Circuit *);
 
 /* For each node, the part of its front that can matter to the root. */
 Window *plan_windows(Context *, const Circuit *, Value budget);

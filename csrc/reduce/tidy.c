@@ -16,11 +16,6 @@ typedef struct Tidier {
   size_t mask;
 } Tidier;
 
-static bool is_constant(const Node *node, bool truth) {
-  return node->kind == LEAF && node->count == 1 &&
-         node->options[0].attacker == (truth ? EMPTY : IMPOSSIBLE);
-}
-
 static bool same_children(const Tidier *tidier, Index gate, const Node *other) {
   const Node *node = &tidier->circuit->nodes[gate];
   if (node->kind != other->kind || node->count != other->count) return false;
@@ -80,7 +75,7 @@ static Index gather(Tidier *tidier, Index gate, const Index *position, Index *pe
 
 static void rebuild(Tidier *tidier, Index root) {
   Context *context = tidier->context;
-  Circuit *old = tidier->circuit, reach = {old->nodes, root + 1, NULL};
+  Circuit *old = tidier->circuit, reach = {old->nodes, root + 1, NULL, false};
   Index *parents = count_parents(context, &reach), *position = tidier->alias;
   size_t edges = 0;
   Index kept = 0;
@@ -96,7 +91,7 @@ static void rebuild(Tidier *tidier, Index root) {
       kept--;
     }
   }
-  Circuit fresh = {NEW(context, Node, kept), 0, NEW(context, Index, edges)};
+  Circuit fresh = {NEW(context, Node, kept), 0, NEW(context, Index, edges), false};
   Index *pending = NEW(context, Index, edges + 1), *edge = fresh.edges;
   memset(tidier->stamp, 0xff, old->count * sizeof(Index));
   for (Index n = 0; n <= root; n++) { /* no tick: the leaves are changing hands */
@@ -119,6 +114,10 @@ static void rebuild(Tidier *tidier, Index root) {
 }
 
 bool tidy(Context *context, Circuit *circuit) {
+  if (circuit->cyclic) {
+    bool changed = untangle(context, circuit);
+    if (circuit->cyclic) return changed;
+  }
   Index before = circuit->count, *parents = count_parents(context, circuit);
   Tidier tidier = {context, circuit, NEW(context, Index, before), NEW(context, Index, before),
                    NULL,    1};

@@ -25,7 +25,7 @@ static void mirror(Context *context, Dual *dual) {
   Index count = dual->source->count;
   Point *options = NEW(context, Point, 2 * (size_t)count);
   Index *edge = NEW(context, Index, count_edges(dual->source));
-  dual->circuit = (Circuit){NEW(context, Node, count), count, edge};
+  dual->circuit = (Circuit){NEW(context, Node, count), count, edge, false};
   dual->traces.steps = count;
   for (Index n = 0; n < count; n++) {
     const Node *node = &dual->source->nodes[n];

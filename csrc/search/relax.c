@@ -67,6 +67,7 @@ struct Relax {
 };
 
 size_t relax_size(Context *context, const Circuit *circuit) {
+  if (circuit->cyclic) return 0;
   size_t *sizes = NEW(context, size_t, circuit->count),
          most = MOST_GROWTH * count_edges(circuit) + 200;
   for (Index n = 0; n < circuit->count; n++) {

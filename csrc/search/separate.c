@@ -3,14 +3,17 @@
  * two criteria, value and truth, and its fronts are tiny because few literals are fractional.
  *
  * The pass counts a shared leaf each time it meets it. So what it finds is always a true clause,
- * but it can miss one; the exact best attack catches those. */
+ * but it can miss one; the exact best attack catches those. With cycles there is no such pass, and
+ * a few walks weigh truth against value instead. */
 #include "search/separate.h"
 
+#include <math.h>
 #include <string.h>
 
 #define VIOLATED 0.999f
 #define MOST_WAYS 12
 #define MOST_CLAUSES 12
+#define PATH_TURNS 3
 
 /* One way to win a node. A node's ways rise in value and fall in truth. */
 typedef struct Way {
@@ -37,6 +40,9 @@ struct Separator {
   Indices pending, visited;
   Index *place; /* of each leaf in the clause, or NONE */
   Clause clause;
+  Graph graph; /* for a circuit with cycles */
+  Walker walker;
+  Index *levels;
 };
 
 Separator *separator_open(Problem *problem, Simplex *lp) {
@@ -46,6 +52,11 @@ Separator *separator_open(Problem *problem, Simplex *lp) {
   *separator = (Separator){.problem = problem, .lp = lp};
   separator->spans = NEW(context, Span, count);
   separator->place = memset(NEW(context, Index, count), 0xff, count * sizeof(Index));
+  if (problem->circuit->cyclic) {
+    graph_of(context, problem->circuit, &separator->graph);
+    walker_open(&separator->walker, context, count);
+    separator->levels = NEW(context, Index, count);
+  }
   return separator;
 }
 
@@ -201,8 +212,63 @@ static bool add_way(Separator *separator, Way way, Value threshold) {
   return add_clause(separator);
 }
 
+/* Gives each leaf its lightest level: the value as a part of the threshold, plus this much truth.
+ */
+static void weigh_leaves(Separator *separator, Value threshold, double weight) {
+  Context *context = separator->problem->context;
+  Graph *graph = &separator->graph;
+  double scale = context->attacker.op == OP_SUM ? 1 / ((double)threshold + 1) : 0;
+  for (Index v = 0; v < graph->count; v++) {
+    Index n = graph->at.at[v].source;
+    const Node *leaf = &separator->problem->circuit->nodes[n];
+    double least = INFINITY;
+    for (Index level = 0; leaf->kind == LEAF && level < leaf->count; level++) {
+      if (less(&context->attacker, threshold, leaf->options[level].attacker)) break;
+      double truth = separator->lp->truth[separator->lp->first[n] + level];
+      double sum = scale * (double)leaf->options[level].attacker + weight * (truth > 0 ? truth : 0);
+      if (truth < VIOLATED && sum < least) least = sum, separator->levels[v] = level;
+    }
+    graph->prices.at[v] = least < INFINITY ? (Value)(least * 1e6) + 1 : IMPOSSIBLE;
+  }
+  tick(context, 5 * (uint64_t)graph->count);
+}
+
+static size_t separate_by_paths(Separator *separator, Value threshold) {
+  static const Semiring adding = {.op = OP_SUM};
+  Problem *problem = separator->problem;
+  Context *context = problem->context;
+  const Graph *graph = &separator->graph;
+  double weight = 0.5;
+  for (int turn = 0; turn < PATH_TURNS && enabled(context, TECHNIQUE_PATHS); turn++) {
+    weigh_leaves(separator, threshold, weight);
+    if (walk(&separator->walker, graph, &adding, graph->prices.at, EVERY_TIME) == IMPOSSIBLE) break;
+    walk_back(&separator->walker, graph);
+    Value value = EMPTY;
+    double truth = 0;
+    separator->clause.count = 0;
+    for (size_t i = 0; i < separator->walker.leaves.count; i++) {
+      Index v = separator->walker.leaves.at[i];
+      Literal literal = {graph->at.at[v].source, separator->levels[v]};
+      PUSH(context, separator->clause, literal);
+      value = combine(&context->attacker, value,
+                      problem->circuit->nodes[literal.leaf].options[literal.level].attacker);
+      truth += separator->lp->truth[separator->lp->first[literal.leaf] + literal.level];
+    }
+    bool within = !less(&context->attacker, threshold, value);
+    if (within && truth < VIOLATED) {
+      tally(context, COUNT_PATH_CLAUSES, 1);
+      clause_lift(problem, &separator->clause, threshold, reduced_cost, separator->lp);
+      return add_clause(separator);
+    }
+    if (context->attacker.op != OP_SUM || (!within && truth < 1e-6)) break;
+    weight *= within ? 4 : 0.25;
+  }
+  return 0;
+}
+
 size_t separate(Separator *separator, Value threshold) {
   const Circuit *circuit = separator->problem->circuit;
+  if (circuit->cyclic) return separate_by_paths(separator, threshold);
   Op op = separator->problem->context->attacker.op;
   if (op == OP_SUM) find_ways_as(OP_SUM, separator, threshold);
   else if (op == OP_MAX) find_ways_as(OP_MAX, separator, threshold);

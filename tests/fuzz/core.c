@@ -39,15 +39,19 @@ static void read_case(Input *input, Case *test) {
   uint8_t types[MOST], defends[MOST];
   Index first[MOST + 1] = {0}, children[4 * MOST], order[MOST], edges = 0;
   Index steps = 2 + next(input, 26), count = steps + 1 + next(input, MOST - 29);
-  for (Index n = 0; n < count; first[++n] = edges) {
+  bool cycles = next(input, 3) == 1;
+  for (Index n = 0; n < count; n++) {
     types[n] = (uint8_t)(n < 2 ? n : n < steps ? next(input, 2) : NODE_AND + next(input, 3));
     defends[n] = n < steps ? types[n] : next(input, 5) == 0;
+  }
+  for (Index n = 0; n < count; first[++n] = edges) {
     Index arity = n < steps ? 0 : types[n] == NODE_INH ? 2 : 2 + next(input, 3);
     for (Index c = 0; c < arity; c++)
-      children[edges++] = pick(input, defends, n, defends[n] != (types[n] == NODE_INH && c));
+      children[edges++] = pick(input, defends, cycles && c && !next(input, 6) ? count : n,
+                               defends[n] != (types[n] == NODE_INH && c));
   }
-  CHECK(tree_check(&(Tree){count, types, NULL, first, children}, count - 1, &test->tree, order) ==
-        TREE_OK);
+  CHECK(tree_check(&(Tree){count, types, NULL, first, children, true}, count - 1, &test->tree,
+                   order) == TREE_OK);
   int shift = (int[]){0, 0, 20, 46}[next(input, 4)];
   for (Index n = 0; n < test->tree.count; n++) {
     bool step = test->tree.types[n] < NODE_AND;
@@ -116,7 +120,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   for (int turn = 0; turn < 5; turn++) {
     request.method = turn == 4 ? (test.tree.count < 24 ? METHOD_NAIVE : METHOD_BDD) : METHOD_AUTO;
     fresh(&run, &test)->threads = 1 + next(&input, 3);
-    if (turn) run.off = next(&input, 256) | next(&input, 256) << 8;
+    if (turn) run.off = next(&input, 256) | next(&input, 256) << 8 | next(&input, 256) << 16;
     if (turn >= 3 && next(&input, 2)) run.failing_allocation = 1 + next(&input, 256);
     else if (turn >= 3) run.failing_check = 1 + 4 * next(&input, 256);
     Status status = solve(&run, &request, &solution);

@@ -1,0 +1,54 @@
+"""How an attack wins: what follows from what, with nothing following from itself."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Container
+
+from .draft import AND, DEFENSE
+from .model import Model
+
+
+def derive(model: Model, taken: Collection[int], in_place: Container[int]) -> dict[int, int]:
+    """Return each node that the attacker wins, with the child that completed it."""
+    found = [*(d for d in model.steps[DEFENSE] if d not in in_place), *taken]
+    reasons, parents, lacking = dict.fromkeys(found, -1), model.parents(), dict[int, int]()
+    for node in found:
+        for parent in parents[node]:
+            if parent not in lacking:
+                lacking[parent] = (
+                    len(set(model.children_of(parent))) if model.needs_all(parent) else 1
+                )
+            lacking[parent] -= 1
+            if not lacking[parent]:
+                reasons[parent] = node
+                found.append(parent)
+    return reasons
+
+
+def needed_children(model: Model, reasons: dict[int, int], node: int) -> list[int]:
+    if model.types[node] < AND:
+        return []
+    return list(model.children_of(node)) if model.needs_all(node) else [reasons[node]]
+
+
+def proof(model: Model, reasons: dict[int, int]) -> list[int]:
+    """Return the nodes that the root is won through, each after those that it follows from."""
+    order, seen, pending = [], set(), [model.size - 1] * (model.size - 1 in reasons)
+    while pending:
+        if (node := pending.pop()) < 0:
+            order.append(~node)
+        elif node not in seen:
+            seen.add(node)
+            pending += [~node, *reversed(needed_children(model, reasons, node))]
+    return order
+
+
+def in_order(model: Model, attack: list[int], in_place: Container[int]) -> list[int]:
+    """Return a minimal attack's steps so that each follows those listed before it in its gates.
+
+    Without cycles, the order of the nodes is such an order already.
+    """
+    if not model.cyclic:
+        return attack
+    rank = {node: n for n, node in enumerate(proof(model, derive(model, attack, in_place)))}
+    return sorted(attack, key=rank.__getitem__)

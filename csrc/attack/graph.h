@@ -1,0 +1,88 @@
+/* A circuit with prices, cycles allowed, and the passes that go over one in order of cost. */
+#ifndef ADTPF_GRAPH_H
+#define ADTPF_GRAPH_H
+
+#include "model/circuit.h"
+
+typedef struct Vertex {
+  uint8_t kind;
+  bool own;           /* it has one parent, and so has all below it: no attack pays for it twice */
+  Index below, above; /* where its children and its parents begin; the next vertex's end them */
+  Index source;       /* its node in the circuit */
+} Vertex;
+
+/* Vertex 0 is the root, and one more vertex than `count` closes the ranges. */
+typedef struct Graph {
+  Index count;
+  VECTOR(Vertex) at;
+  Indices children, parents;
+  VECTOR(Value) prices; /* of the leaves */
+} Graph;
+
+#define FOR_CHILDREN(graph, v, child)                                                              \
+  for (const Index *child = (graph)->children.at + (graph)->at.at[v].below,                        \
+                   *end_ = (graph)->children.at + (graph)->at.at[(v) + 1].below;                   \
+       child < end_; child++)
+#define FOR_PARENTS(graph, v, parent)                                                              \
+  for (const Index *parent = (graph)->parents.at + (graph)->at.at[v].above,                        \
+                   *last_ = (graph)->parents.at + (graph)->at.at[(v) + 1].above;                   \
+       parent < last_; parent++)
+
+typedef struct Entry {
+  Value key;
+  Index vertex;
+} Entry;
+
+/* The lowest key first. A vertex may be in it more than once. */
+typedef VECTOR(Entry) Heap;
+
+ALWAYS_INLINE void heap_push_as(Op op, Context *context, const Semiring *semiring, Heap *heap,
+                                Entry entry) {
+  RESERVE(context, *heap, heap->count + 1);
+  size_t i = heap->count++;
+  for (; i && less_as(op, semiring, entry.key, heap->at[(i - 1) / 2].key); i = (i - 1) / 2)
+    heap->at[i] = heap->at[(i - 1) / 2];
+  heap->at[i] = entry;
+}
+
+ALWAYS_INLINE Entry heap_pop_as(Op op, const Semiring *semiring, Heap *heap) {
+  Entry *at = heap->at, first = at[0], last = at[--heap->count];
+  size_t i = 0;
+  for (size_t below; (below = 2 * i + 1) < heap->count; i = below) {
+    below += below + 1 < heap->count && less_as(op, semiring, at[below + 1].key, at[below].key);
+    if (!less_as(op, semiring, at[below].key, last.key)) break;
+    at[i] = at[below];
+  }
+  at[i] = last;
+  return first;
+}
+
+/* Room for passes over a graph, or any that is cut from it, and what the last pass found. */
+typedef struct Walker {
+  Context *context;
+  Value *costs, *shared; /* `shared` is the dearest of an ALL's children that are not its own */
+  Index *via;            /* the child that gives an ANY its cost */
+  Indices order;         /* the vertices derived, each after those that it follows from */
+  Indices leaves;        /* of the last attack followed */
+  Index *lacking, *image, *list;
+  Heap heap;
+} Walker;
+
+typedef enum {
+  EVERY_TIME, /* an ALL pays for all its children: some attack costs no more */
+  ONE_CHAIN,  /* it pays for its own, and the dearest of the rest: no attack costs less */
+} Counting;
+
+void graph_of(Context *, const Circuit *, Graph *);
+void walker_open(Walker *, Context *, Index size);
+
+/* Knuth's generalisation of Dijkstra's algorithm. Returns the root's cost. */
+Value walk(Walker *, const Graph *, const Semiring *, const Value *prices, Counting);
+/* Lists the leaves of the attack behind the last walk, which must have reached the root. */
+void walk_back(Walker *, const Graph *);
+/* Copies what the root needs, less the vertices whose cost is EMPTY or IMPOSSIBLE. The costs are
+ * those of the last walk, or were set to IMPOSSIBLE from some value up; the root's must be neither.
+ */
+void graph_cut(Walker *, const Graph *from, Graph *to);
+
+#endif

@@ -1,0 +1,211 @@
+/* Branch and bound for the best attack where gates are shared, and may form cycles.
+ *
+ * Each node of the search has a graph of its own, cut down to what a better attack could use. On
+ * it:
+ *
+ *   a walk that pays for a shared step every time   gives a real attack
+ *   a walk that follows one chain                   gives a bound for each vertex, in any semiring
+ *   dual ascent                                     gives a far better one for sums
+ *
+ * Under a maximum the first walk is the answer. Otherwise what is left is split on a leaf of the
+ * latest attack, which is first prepaid and then forbidden. */
+#include "attack/network.h"
+
+#include <string.h>
+
+#include "attack/ascent.h"
+
+typedef struct Frame {
+  Graph graph;
+  Value paid;
+  Index leaf;
+  int branches; /* begun so far */
+} Frame;
+
+struct Network {
+  Context *context;
+  Graph whole, spare;
+  Walker walker;
+  Ascent *ascent;
+  Value *reduced, *trial;
+  VECTOR(Frame) frames;
+  size_t depth;
+  Value best;
+  bool found;
+  Indices chosen; /* the best attack's leaves that are not free, as nodes of the circuit */
+};
+
+Network *network_open(Context *context, const Circuit *circuit) {
+  Network *network = NEW(context, Network, 1);
+  *network = (Network){.context = context, .ascent = ascent_open(context, circuit->count)};
+  graph_of(context, circuit, &network->whole);
+  walker_open(&network->walker, context, circuit->count);
+  network->reduced = NEW(context, Value, 2 * (size_t)circuit->count);
+  network->trial = network->reduced + circuit->count;
+  return network;
+}
+
+static bool may_improve(const Network *network, Value paid, Value cost) {
+  const Semiring *attacker = &network->context->attacker;
+  return less(attacker, combine(attacker, paid, cost), network->best);
+}
+
+/* Begins a new best attack with the leaves that the frames above have prepaid. */
+static void record(Network *network, Value value) {
+  network->best = value;
+  network->found = true;
+  network->chosen.count = 0;
+  for (size_t d = 0; d < network->depth; d++) {
+    const Frame *frame = &network->frames.at[d];
+    if (frame->branches == 1)
+      PUSH(network->context, network->chosen, frame->graph.at.at[frame->leaf].source);
+  }
+}
+
+/* Tries the attack behind the last walk, and makes its most telling leaf the one to split on. */
+static void try_attack(Network *network, Frame *frame) {
+  const Semiring *attacker = &network->context->attacker;
+  const Graph *graph = &frame->graph;
+  walk_back(&network->walker, graph);
+  Indices leaves = network->walker.leaves;
+  Value value = frame->paid;
+  frame->leaf = leaves.at[0];
+  for (size_t i = 0; i < leaves.count; i++) {
+    Index leaf = leaves.at[i];
+    value = combine(attacker, value, graph->prices.at[leaf]);
+    bool own = graph->at.at[leaf].own;
+    if (own != graph->at.at[frame->leaf].own
+            ? !own
+            : less(attacker, graph->prices.at[frame->leaf], graph->prices.at[leaf]))
+      frame->leaf = leaf;
+  }
+  if (!less(attacker, value, network->best)) return;
+  record(network, value);
+  for (size_t i = 0; i < leaves.count; i++)
+    PUSH(network->context, network->chosen, graph->at.at[leaves.at[i]].source);
+}
+
+/* Cuts a graph down to what a better attack could use. False if that leaves nothing to search. */
+static bool cut(Network *network, const Graph *from, const Value *prices, Value paid, Graph *to) {
+  Walker *walker = &network->walker;
+  Value least = walk(walker, from, &network->context->attacker, prices, ONE_CHAIN);
+  if (!may_improve(network, paid, least)) return false;
+  if (least == EMPTY) {
+    record(network, paid);
+    return false;
+  }
+  for (size_t i = 0; network->best != IMPOSSIBLE && i < walker->order.count; i++)
+    if (!may_improve(network, paid, walker->costs[walker->order.at[i]]))
+      walker->costs[walker->order.at[i]] = IMPOSSIBLE;
+  graph_cut(walker, from, to);
+  return true;
+}
+
+/* Bounds a sum, tries the leaves that the ascent made free, and drops what it shows to be too dear.
+ */
+static bool bound_by_ascent(Network *network, Frame *frame) {
+  const Semiring *attacker = &network->context->attacker;
+  Walker *walker = &network->walker;
+  Graph *graph = &frame->graph;
+  Value bound = frame->paid + ascend(network->ascent, graph, walker->costs,
+                                     network->best - frame->paid, network->reduced);
+  if (bound >= network->best) return false;
+  for (Index v = 0; v < graph->count; v++)
+    network->trial[v] = network->reduced[v] ? IMPOSSIBLE : graph->prices.at[v];
+  walk(walker, graph, attacker, network->trial, EVERY_TIME);
+  try_attack(network, frame);
+  if (bound >= network->best) return false;
+  walk(walker, graph, attacker, network->reduced, ONE_CHAIN);
+  for (Index v = 0; v < graph->count; v++)
+    walker->costs[v] = bound + walker->costs[v] >= network->best ? IMPOSSIBLE
+                       : graph->at.at[v].kind == LEAF            ? graph->prices.at[v]
+                                                                 : 1;
+  Index leaf = graph->at.at[frame->leaf].source;
+  graph_cut(walker, graph, &network->spare);
+  Graph smaller = network->spare;
+  network->spare = *graph;
+  *graph = smaller;
+  for (frame->leaf = 0; frame->leaf < graph->count && graph->at.at[frame->leaf].source != leaf;)
+    frame->leaf++;
+  return true;
+}
+
+/* Works on a frame that has just been cut, and says whether it has to be split. */
+static bool examine(Network *network, Frame *frame, Value enough) {
+  Context *context = network->context;
+  const Semiring *attacker = &context->attacker;
+  for (Index before = NONE;
+       frame->graph.count < before - before / 4 || frame->leaf == frame->graph.count;) {
+    before = frame->graph.count;
+    if (walk(&network->walker, &frame->graph, attacker, frame->graph.prices.at, EVERY_TIME) ==
+            IMPOSSIBLE &&
+        walk(&network->walker, &frame->graph, attacker, frame->graph.prices.at, ONE_CHAIN) ==
+            IMPOSSIBLE)
+      return false;
+    try_attack(network, frame);
+    if (attacker->op == OP_MAX || (network->found && less(attacker, network->best, enough)))
+      return false;
+    if (attacker->op != OP_SUM || !enabled(context, TECHNIQUE_ASCENT))
+      return may_improve(
+          network, frame->paid,
+          walk(&network->walker, &frame->graph, attacker, frame->graph.prices.at, ONE_CHAIN));
+    if (!bound_by_ascent(network, frame)) return false;
+  }
+  return true;
+}
+
+static Frame *next_frame(Network *network) {
+  if (network->depth == network->frames.count) PUSH(network->context, network->frames, (Frame){0});
+  return &network->frames.at[network->depth];
+}
+
+static void branch_and_bound(Network *network, Value enough) {
+  const Semiring *attacker = &network->context->attacker;
+  while (network->depth && !(network->found && less(attacker, network->best, enough))) {
+    Frame *below = next_frame(network), *frame = below - 1;
+    if (++frame->branches > 2) {
+      network->depth--;
+      continue;
+    }
+    Value *price = &frame->graph.prices.at[frame->leaf];
+    below->paid = frame->branches == 1 ? combine(attacker, frame->paid, *price) : frame->paid;
+    below->branches = 0;
+    *price = frame->branches == 1 ? EMPTY : IMPOSSIBLE;
+    tally(network->context, COUNT_ATTACK_NODES, 1);
+    if (cut(network, &frame->graph, frame->graph.prices.at, below->paid, &below->graph) &&
+        examine(network, below, enough))
+      network->depth++;
+  }
+}
+
+/* The search drops free leaves as it goes. This finds ones that complete its attack, and few. */
+static void complete(Network *network, Indices *attack) {
+  static const Semiring counting = {.op = OP_SUM};
+  const Graph *whole = &network->whole;
+  for (Index v = 0; v < whole->count; v++)
+    network->trial[v] = whole->prices.at[v] == EMPTY ? 1 : IMPOSSIBLE;
+  for (size_t i = 0; i < network->chosen.count; i++)
+    network->trial[whole->count - 1 - network->chosen.at[i]] = 0;
+  walk(&network->walker, whole, &counting, network->trial, EVERY_TIME);
+  walk_back(&network->walker, whole);
+  for (size_t i = 0; i < network->walker.leaves.count; i++)
+    PUSH(network->context, *attack, whole->at.at[network->walker.leaves.at[i]].source);
+}
+
+Value network_attack(Network *network, const Value *prices, Value cutoff, Value enough,
+                     Indices *attack) {
+  Graph *whole = &network->whole;
+  for (Index v = 0; v < whole->count; v++) whole->prices.at[v] = prices[whole->at.at[v].source];
+  network->best = cutoff;
+  network->found = false;
+  network->depth = attack->count = 0;
+  Frame *top = next_frame(network);
+  top->paid = EMPTY;
+  top->branches = 0;
+  network->depth =
+      cut(network, whole, whole->prices.at, EMPTY, &top->graph) && examine(network, top, enough);
+  branch_and_bound(network, enough);
+  if (!network->found) return IMPOSSIBLE;
+  complete(network, attack);
+  return network->best;
+}

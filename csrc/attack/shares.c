@@ -1,0 +1,451 @@
+/* The best attack, by branch and bound on a formula that shrinks as it goes.
+ *
+ * One pass bounds every term, with the price of a shared leaf divided by the most times that one
+ * attack can count it. The attack behind that bound is real, and on a tree or under a maximum it
+ * is the answer. Otherwise the formula is tightened: children that cannot be part of a better
+ * attack go, and what every attack needs is paid, after which it is free everywhere else. Both
+ * lower the counts, and so raise the bounds. What is left is split:
+ *
+ *   ANY at the root               one child after another
+ *   parts that share nothing      each on its own
+ *   otherwise                     the leaf most underpaid is prepaid, and then forbidden
+ *
+ * This is exponential at worst, and has two ways out. A question that proves slow is also put to a
+ * second method, in turns. And when questions have been slow, the circuit is compiled to a BDD,
+ * if that is small, after which each is one pass over the diagram. */
+#include "attack/shares.h"
+
+#include <string.h>
+
+#include "attack/compiled.h"
+#include "attack/formula.h"
+
+#define TICKS_PER_TURN 3000000
+
+typedef enum { CHILDREN, PARTS, LEAF_OR_NOT } Split;
+
+typedef struct Frame {
+  Formula formula;
+  Value paid;    /* here and in the frames above */
+  Indices taken; /* the leaves paid for here */
+  Value best;    /* the cutoff, and then the best attack below it */
+  bool found;
+  Indices chosen; /* that attack's leaves, but for those of the frames above */
+  Split split;
+  Indices goals;        /* the children, the parts one after another, or the leaf */
+  Indices ends;         /* where each part ends among the goals */
+  VECTOR(Value) floors; /* the lower bound of each child or part */
+  Value floors_ahead;
+  size_t next;
+} Frame;
+
+typedef struct Shares {
+  Context *context;
+  const Circuit *circuit;
+  Bench bench;
+  Formula whole, spare;
+  Indices leaves;
+  Value unit; /* sums are scaled up, so that shares come out whole */
+  Value *outside;
+  VECTOR(Frame) frames;
+  Compiled compiled;
+  const SecondOpinion *second;
+  void *asked; /* its state on the question in hand, or NULL */
+} Search;
+
+Shares *shares_open(Context *context, const Circuit *circuit, const SecondOpinion *second) {
+  Search *search = NEW_ZEROED(context, Search, 1);
+  *search = (Search){.context = context, .circuit = circuit, .unit = 1, .second = second};
+  bench_open(&search->bench, context, circuit->count);
+  formula_of(&search->bench, circuit, &search->whole);
+  search->outside = NEW(context, Value, (size_t)circuit->count + 1);
+  Value total = 1;
+  for (Index n = 0; n < circuit->count; n++) {
+    const Node *node = &circuit->nodes[n];
+    if (node->kind != LEAF) continue;
+    PUSH(context, search->leaves, n);
+    Index finite = node->count - (top_option(node).attacker == IMPOSSIBLE);
+    if (finite && total < LARGEST_TOTAL) total += node->options[finite - 1].attacker;
+  }
+  if (context->attacker.op == OP_SUM)
+    search->unit = total < LARGEST_TOTAL / 720720 ? 720720 : total < LARGEST_TOTAL / 60 ? 60 : 1;
+  return search;
+}
+
+/* Whether an attack that costs at least `floor` on top of what is paid can be a better one. */
+static inline bool may_improve(const Search *search, const Frame *frame, Value floor) {
+  const Semiring *attacker = &search->context->attacker;
+  Value total = combine(attacker, frame->paid, floor);
+  if (attacker->op == OP_CUSTOM) return less(attacker, total, frame->best);
+  return total <= frame->best - search->unit;
+}
+
+static void append(Context *context, Indices *to, Indices from) {
+  RESERVE(context, *to, to->count + from.count + 1);
+  if (from.count) memcpy(to->at + to->count, from.at, from.count * sizeof(Index));
+  to->count += from.count;
+}
+
+static void record(Search *search, Frame *frame, Value value) {
+  frame->best = value;
+  frame->found = true;
+  frame->chosen.count = 0;
+  append(search->context, &frame->chosen, frame->taken);
+}
+
+/* Tries the attack behind a bound. Returns its most underpaid leaf, or NONE. */
+static Index try_attack(Search *search, Frame *frame, const Formula *formula, bool lower) {
+  const Semiring *attacker = &search->context->attacker;
+  const Index *leaves = search->bench.list;
+  size_t count = formula_follow(&search->bench, formula, attacker, lower);
+  Value value = frame->paid, most = EMPTY;
+  Index underpaid = NONE;
+  for (size_t i = 0; i < count; i++) {
+    Term leaf = formula->terms.at[leaves[i]];
+    value = combine(attacker, value, leaf.price);
+    if (leaf.times == 1 || attacker->op == OP_MAX) continue;
+    Value owed =
+        attacker->op == OP_SUM ? leaf.price - search->bench.bounds[leaves[i]].lower : leaf.price;
+    if (less(attacker, most, owed)) {
+      most = owed;
+      underpaid = leaves[i];
+    }
+  }
+  if (less(attacker, value, frame->best)) {
+    record(search, frame, value);
+    for (size_t i = 0; i < count; i++)
+      PUSH(search->context, frame->chosen, formula->terms.at[leaves[i]].at);
+  }
+  return underpaid;
+}
+
+/* Bounds the formula. Returns a leaf to branch on, or NONE if nothing better is left in it. */
+static Index examine(Search *search, Frame *frame, const Formula *formula) {
+  formula_bound(&search->bench, formula);
+  Bounds root = search->bench.bounds[formula->terms.count - 1];
+  if (!may_improve(search, frame, root.least)) return NONE;
+  Index underpaid = try_attack(search, frame, formula, true);
+  if (underpaid == NONE || !may_improve(search, frame, root.least)) return NONE;
+  if (root.upper != IMPOSSIBLE) try_attack(search, frame, formula, false);
+  return may_improve(search, frame, root.least) ? underpaid : NONE;
+}
+
+/* A child goes if it is too dear beside the rest of an attack, or if the part that only it uses
+ * costs as much as all of the best child. */
+static void drop_children(Search *search, Frame *frame, Index t) {
+  const Semiring *attacker = &search->context->attacker;
+  const Bounds *bounds = search->bench.bounds;
+  Term *gate = &frame->formula.terms.at[t];
+  Index *children = children_of(&frame->formula, gate), kept = 0;
+  bool best_seen = false;
+  for (Index c = 0; c < gate->count; c++) {
+    Bounds child = bounds[children[c]];
+    bool best = !best_seen && !less(attacker, bounds[t].upper, child.upper);
+    best_seen |= best;
+    if ((best || less(attacker, child.own, bounds[t].upper)) &&
+        may_improve(search, frame, child.least) &&
+        may_improve(search, frame, combine(attacker, search->outside[t], child.lower)))
+      children[kept++] = children[c];
+  }
+  gate->count = kept;
+}
+
+/* Goes down the formula, with `outside` as the least that an attack through a term pays elsewhere.
+ * Marks as known the terms that every attack needs, and lists the ANY gates among them as goals. */
+static void find_goals(Search *search, Frame *frame) {
+  Context *context = search->context;
+  Bench *bench = &search->bench;
+  Formula *formula = &frame->formula;
+  Index root = (Index)formula->terms.count - 1;
+  for (Index t = 0; t < root; t++) search->outside[t] = IMPOSSIBLE;
+  search->outside[root] = EMPTY;
+  bench->known[root] = KNOWN_TRUE;
+  frame->goals.count = 0;
+  for (Index t = root + 1; t--;) {
+    Term *term = &formula->terms.at[t];
+    if (term->kind == LEAF || search->outside[t] == IMPOSSIBLE) continue;
+    if (term->kind == ANY) drop_children(search, frame, t);
+    bool needs_all = term->kind == ALL || term->count == 1;
+    if (bench->known[t] && !needs_all) PUSH(context, frame->goals, t);
+    for (Index c = 0; c < term->count; c++) {
+      Index child = children_of(formula, term)[c];
+      Value outside = search->outside[t];
+      if (term->kind == ALL && context->attacker.op == OP_SUM)
+        outside += bench->bounds[t].lower - bench->bounds[child].lower;
+      search->outside[child] = lower_of(&context->attacker, search->outside[child], outside);
+      if (bench->known[t] && needs_all) bench->known[child] = KNOWN_TRUE;
+    }
+  }
+  tick(context, 6 * (formula->terms.count + formula->edges.count));
+}
+
+static void pay(Search *search, Frame *frame, Term leaf) {
+  frame->paid = combine(&search->context->attacker, frame->paid, leaf.price);
+  if (leaf.price != EMPTY) PUSH(search->context, frame->taken, leaf.at);
+}
+
+static bool tighten(Search *search, Frame *frame) {
+  Formula *formula = &frame->formula;
+  find_goals(search, frame);
+  for (Index t = 0; t < formula->terms.count; t++)
+    if (search->bench.known[t] && formula->terms.at[t].kind == LEAF)
+      pay(search, frame, formula->terms.at[t]);
+  bool possible =
+      formula_cut(&search->bench, formula, frame->goals.at, frame->goals.count, &search->spare);
+  memset(search->bench.known, UNSETTLED, formula->terms.count);
+  Formula tightened = search->spare;
+  search->spare = *formula;
+  *formula = tightened;
+  return possible;
+}
+
+static void split_by_child(Search *search, Frame *frame, Term root) {
+  const Index *children = children_of(&frame->formula, &root);
+  frame->split = CHILDREN;
+  for (Index c = 0; c < root.count; c++) {
+    PUSH(search->context, frame->goals, children[c]);
+    PUSH(search->context, frame->floors, search->bench.bounds[children[c]].least);
+  }
+}
+
+static bool split_by_part(Search *search, Frame *frame, Term root) {
+  Context *context = search->context;
+  const Formula *formula = &frame->formula;
+  Index count = (Index)formula->terms.count - 1, *forest = search->bench.image;
+  Index *last = search->bench.cursor, *previous = search->bench.pending;
+  for (Index t = 0; t < count; t++) {
+    const Term *term = &formula->terms.at[t];
+    forest[t] = t;
+    last[t] = NONE;
+    for (Index c = 0; c < term->count; c++)
+      forest[find_set(forest, children_of(formula, term)[c])] = t;
+  }
+  const Index *children = children_of(formula, &root);
+  for (Index c = 0; c < root.count; c++) {
+    Index part = find_set(forest, children[c]);
+    previous[c] = last[part];
+    last[part] = c;
+  }
+  frame->ends.count = 0;
+  frame->floors_ahead = EMPTY;
+  for (Index part = 0; part < count; part++) {
+    if (last[part] == NONE) continue;
+    Value floor = EMPTY;
+    for (Index c = last[part]; c != NONE; c = previous[c]) {
+      PUSH(context, frame->goals, children[c]);
+      if (context->attacker.op == OP_SUM) floor += search->bench.bounds[children[c]].lower;
+    }
+    PUSH(context, frame->ends, (Index)frame->goals.count);
+    PUSH(context, frame->floors, floor);
+    frame->floors_ahead += floor;
+  }
+  tick(context, 4 * (count + formula->edges.count));
+  frame->split = PARTS;
+  return frame->ends.count > 1;
+}
+
+static bool is_solved(Search *search, Frame *frame) {
+  if (frame->formula.terms.count) return false;
+  if (may_improve(search, frame, EMPTY)) record(search, frame, frame->paid);
+  return true;
+}
+
+/* Tightens the frame's formula, which has just been examined, and plans its split if it needs one.
+ */
+static bool plan(Search *search, Frame *frame) {
+  Index leaf;
+  size_t before;
+  do {
+    before = frame->formula.edges.count;
+    if (!tighten(search, frame) || is_solved(search, frame)) return false;
+    if ((leaf = examine(search, frame, &frame->formula)) == NONE) return false;
+  } while (frame->formula.edges.count < before - before / 8);
+
+  Term root = frame->formula.terms.at[frame->formula.terms.count - 1];
+  frame->next = frame->goals.count = frame->floors.count = 0;
+  if (root.kind == ANY) {
+    split_by_child(search, frame, root);
+  } else if (!split_by_part(search, frame, root)) {
+    frame->split = LEAF_OR_NOT;
+    frame->goals.at[0] = leaf;
+  }
+  return true;
+}
+
+static bool next_child(Search *search, Frame *frame, Index *goal) {
+  const Semiring *attacker = &search->context->attacker;
+  size_t cheapest = 0, kept = 0;
+  for (size_t i = 0; i < frame->goals.count; i++) {
+    if (!may_improve(search, frame, frame->floors.at[i])) continue;
+    frame->goals.at[kept] = frame->goals.at[i];
+    frame->floors.at[kept] = frame->floors.at[i];
+    if (less(attacker, frame->floors.at[kept], frame->floors.at[cheapest])) cheapest = kept;
+    kept++;
+  }
+  tick(search->context, 2 * frame->goals.count);
+  if (!kept) return false;
+  *goal = frame->goals.at[cheapest];
+  frame->goals.count = --kept;
+  frame->goals.at[cheapest] = frame->goals.at[kept];
+  frame->floors.at[cheapest] = frame->floors.at[kept];
+  return true;
+}
+
+/* Cuts the frame's next piece into `below`. False when there is none left. */
+static bool next_piece(Search *search, Frame *frame, Frame *below, bool *possible) {
+  Index goal = (Index)frame->formula.terms.count - 1, leaf = NONE;
+  const Index *goals = &goal;
+  size_t count = 1, piece = frame->next++;
+  below->paid = frame->paid;
+  below->best = frame->best;
+  below->found = false;
+  below->taken.count = 0;
+  if (frame->split == CHILDREN) {
+    if (!next_child(search, frame, &goal)) return false;
+  } else if (frame->split == PARTS) {
+    if (piece >= frame->ends.count) return false;
+    Index begin = piece ? frame->ends.at[piece - 1] : 0;
+    goals = frame->goals.at + begin;
+    count = frame->ends.at[piece] - begin;
+    frame->floors_ahead -= frame->floors.at[piece];
+    /* Rounded up to a whole value, as every cutoff is. */
+    below->best -= (frame->floors_ahead + search->unit - 1) / search->unit * search->unit;
+  } else {
+    if (piece > 1) return false;
+    leaf = frame->goals.at[0];
+    search->bench.known[leaf] = piece ? KNOWN_FALSE : KNOWN_TRUE;
+    if (!piece) pay(search, below, frame->formula.terms.at[leaf]);
+  }
+  *possible = formula_cut(&search->bench, &frame->formula, goals, count, &below->formula);
+  if (leaf != NONE) search->bench.known[leaf] = UNSETTLED;
+  return true;
+}
+
+static void take_result(Search *search, Frame *frame, const Frame *below) {
+  if (frame->split != PARTS) {
+    if (!below->found) return;
+    record(search, frame, below->best);
+    append(search->context, &frame->chosen, below->chosen);
+  } else if (!below->found) {
+    frame->next = frame->ends.count;
+  } else {
+    frame->paid = below->best;
+    append(search->context, &frame->taken, below->chosen);
+    if (frame->next == frame->ends.count) record(search, frame, frame->paid);
+  }
+}
+
+/* Takes the answer of another method, whose leaves are in the top frame's `taken`. */
+static void take_answer(Search *search, Value value) {
+  Frame *top = search->frames.at;
+  if (value != IMPOSSIBLE && less(&search->context->attacker, value * search->unit, top->best))
+    record(search, top, value * search->unit);
+}
+
+static void ask_diagram(Search *search, const Value *prices) {
+  Indices *taken = &search->frames.at[0].taken;
+  taken->count = 0;
+  take_answer(search, compiled_best_attack(search->context, &search->compiled, prices, taken));
+}
+
+static Frame *frame_at(Search *search, size_t depth) {
+  if (depth == search->frames.count) PUSH(search->context, search->frames, (Frame){0});
+  return &search->frames.at[depth];
+}
+
+/* Gives the second opinion a turn, and says whether that has settled the question. */
+static bool ask_second(Search *search, const Value *prices, uint64_t ticks) {
+  Context *context = search->context;
+  const SecondOpinion *second = search->second;
+  Frame *top = search->frames.at;
+  if (!second || context->attacker.op != OP_SUM || !enabled(context, TECHNIQUE_DUAL)) return false;
+  if (!search->asked) search->asked = second->open(context, search->circuit, prices);
+  Value cutoff = top->best == IMPOSSIBLE ? IMPOSSIBLE : top->best / search->unit;
+  if (!second->search(context, search->asked, cutoff, ticks)) return false;
+  top->taken.count = 0;
+  take_answer(search, second->result(context, search->asked, &top->taken));
+  return true;
+}
+
+/* False if it gave way to the diagram. */
+static bool branch_and_bound(Search *search, const Value *prices) {
+  Context *context = search->context;
+  uint64_t start = context->ticks - search->compiled.work,
+           turn = enabled(context, TECHNIQUE_PATIENCE) ? TICKS_PER_TURN : 500;
+  uint64_t turn_end = context->ticks + turn;
+  formula_copy(context, &search->frames.at[0].formula, &search->whole);
+  size_t depth = plan(search, &search->frames.at[0]);
+  while (depth) {
+    search->compiled.work = context->ticks - start;
+    if (compile_if_due(context, &search->compiled, search->circuit)) return false;
+    if (context->ticks > turn_end) {
+      if (ask_second(search, prices, turn)) break;
+      turn_end = context->ticks + turn;
+    }
+    Frame *below = frame_at(search, depth), *frame = below - 1;
+    bool possible;
+    if (!next_piece(search, frame, below, &possible)) {
+      if (--depth) take_result(search, frame - 1, frame);
+      continue;
+    }
+    tally(context, COUNT_ATTACK_NODES, 1);
+    if (possible && !is_solved(search, below) && examine(search, below, &below->formula) != NONE &&
+        plan(search, below))
+      depth++;
+    else take_result(search, frame, below);
+  }
+  return true;
+}
+
+/* The search drops free leaves as it goes. This finds ones that complete its attack, and few. */
+static void complete(Search *search, Indices *attack, Indices chosen) {
+  Context *context = search->context;
+  Term *terms = search->whole.terms.at;
+  Bounds *bounds = search->bench.bounds;
+  for (size_t i = 0; i < search->leaves.count; i++) {
+    Index leaf = search->leaves.at[i];
+    bounds[leaf].lower = terms[leaf].price == EMPTY ? 1 : IMPOSSIBLE;
+  }
+  for (size_t i = 0; i < chosen.count; i++) bounds[chosen.at[i]].lower = 0;
+  for (Index t = 0; t < search->whole.terms.count; t++) {
+    if (terms[t].kind == LEAF) continue;
+    Value count = terms[t].kind == ALL ? 0 : IMPOSSIBLE;
+    for (Index c = 0; c < terms[t].count; c++) {
+      Value child = bounds[children_of(&search->whole, &terms[t])[c]].lower;
+      if (terms[t].kind == ANY) count = child < count ? child : count;
+      else if (count == IMPOSSIBLE || child == IMPOSSIBLE) count = IMPOSSIBLE;
+      else count = count + child < LARGEST_TOTAL ? count + child : LARGEST_TOTAL;
+    }
+    bounds[t].lower = count;
+  }
+  tick(context, 2 * (search->whole.terms.count + search->whole.edges.count));
+  static const Semiring counting = {.op = OP_SUM};
+  size_t count = formula_follow(&search->bench, &search->whole, &counting, true);
+  append(context, attack, (Indices){search->bench.list, count, 0});
+}
+
+Value shares_attack(Shares *search, const Value *prices, Value cutoff, Indices *attack) {
+  Context *context = search->context;
+  for (size_t i = 0; i < search->leaves.count; i++) {
+    Index leaf = search->leaves.at[i];
+    Value price = prices[leaf];
+    search->whole.terms.at[leaf].price = price == IMPOSSIBLE ? price : price * search->unit;
+  }
+  Frame *top = frame_at(search, 0);
+  top->paid = EMPTY;
+  top->best = cutoff <= IMPOSSIBLE / search->unit ? cutoff * search->unit : IMPOSSIBLE;
+  top->found = false;
+  top->taken.count = attack->count = 0;
+
+  if (examine(search, top, &search->whole) == NONE) {
+    if (top->found) append(context, attack, top->chosen);
+  } else {
+    if (++search->compiled.searches == 4) count_times(&search->bench, &search->whole, true);
+    if (search->compiled.values || !branch_and_bound(search, prices)) ask_diagram(search, prices);
+    if (search->asked) search->second->close(context, search->asked);
+    search->asked = NULL;
+    top = search->frames.at;
+    if (top->found) complete(search, attack, top->chosen);
+  }
+  return top->found ? top->best / search->unit : IMPOSSIBLE;
+}
