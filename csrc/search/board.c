@@ -38,12 +38,10 @@ static bool post(Context *context, Board *board, Value spent, Value value, size_
                       (Point){spent, value, {(Index)board->purchases.count}, true});
 }
 
-Value try_purchase(Problem *problem, const Index *levels) {
+Value post_purchase(Problem *problem, const Index *levels, Value value) {
   Context *context = problem->context;
   Board *board = problem->board;
-  deploy(problem, levels);
-  Value value = best_attack(&problem->attacker, board->window.cap),
-        spent = purchase_price(problem, levels);
+  Value spent = purchase_price(problem, levels);
   if (value == IMPOSSIBLE) value = board->window.cap;
   if (spent == IMPOSSIBLE || less(&context->defender, board->window.budget, spent) ||
       !post(context, board, spent, value, problem->leaves.count))
@@ -53,6 +51,11 @@ Value try_purchase(Problem *problem, const Index *levels) {
     if (levels[problem->leaves.at[i]]) purchase[++traces] = option_at(problem, i, levels).trace;
   board->purchases.count += 1 + (size_t)(purchase[0] = traces);
   return value;
+}
+
+Value try_purchase(Problem *problem, const Index *levels) {
+  deploy(problem, levels);
+  return post_purchase(problem, levels, best_attack(&problem->attacker, problem->board->window.cap));
 }
 
 Value board_price(Context *context, const Board *board, Value threshold) {

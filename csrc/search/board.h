@@ -35,6 +35,8 @@ void problem_open(Problem *, Context *, const Circuit *, Board *, const SecondOp
 Value purchase_price(const Problem *, const Index *levels);
 /* Sets the attacker's prices to those of the purchase. */
 void deploy(Problem *, const Index *levels);
+/* Puts a purchase on the board, given its value, and returns that value held to the cap. */
+Value post_purchase(Problem *, const Index *levels, Value value);
 /* Finds the value of a purchase and puts it on the board. A value at the cap stands for any
  * higher one. Below the cap, `problem->attacker.attack` is the reply. */
 Value try_purchase(Problem *, const Index *levels);

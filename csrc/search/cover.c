@@ -17,6 +17,7 @@
 
 #define WHOLE 1e-6
 #define ROOT_ROUNDS 200
+#define LONGEST_STEP 10000000
 #define NODE_ROUNDS 2
 #define ROUND_EVERY 16 /* nodes between tries of the solution rounded up */
 
@@ -53,6 +54,7 @@ struct Cover {
   Clause unit;
   Replies replies; /* attacks that the separator has missed */
   uint64_t nodes;
+  int round; /* at which the root was left, to let other work go on; or 0 */
 };
 
 Cover *cover_open(Problem *problem) {
@@ -145,6 +147,7 @@ static void begin(Cover *cover, Value threshold) {
   }
   cover->threshold = threshold;
   cover->searching = true;
+  cover->round = 0;
 }
 
 /* Sets `levels` to the literals that are true beyond `least`. Says whether all are whole. */
@@ -183,11 +186,17 @@ static bool ask_attacker(Cover *cover) {
 static double solve_node(Cover *cover) {
   int rounds = cover->depth ? NODE_ROUNDS : ROOT_ROUNDS;
   bool rounding = !cover->depth || cover->nodes % ROUND_EVERY == 0;
-  for (int round = 0;; round++) {
+  uint64_t pause = cover->lp.context->ticks + LONGEST_STEP;
+  for (int first = cover->round, round = first;; round++) {
+    cover->round = 0;
     double bound = simplex_solve(&cover->lp, cutoff(cover));
     if (bound > cutoff(cover) || round > 10 * ROOT_ROUNDS) return bound;
     bool whole = round_levels(cover, WHOLE);
     if (!whole && round >= rounds) return bound;
+    if (!cover->depth && cover->lp.context->ticks > pause && round > first) {
+      cover->round = round;
+      return bound;
+    }
     if (separate(cover->separator, cover->threshold) + recall(cover)) continue;
     if (!(whole || rounding) || !ask_attacker(cover)) return bound;
   }
@@ -299,6 +308,7 @@ void cover_step(Cover *cover, Value threshold) {
     board_prove(context, board, threshold,
                 (Value)ceil(fmax(fmin(bound, cutoff(cover) * (1 - 1e-14)), 0)));
   }
+  if (cover->round) return;
 
   if (bound <= cutoff(cover)) {
     ban_dear_columns(cover, bound);

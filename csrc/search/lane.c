@@ -1,6 +1,7 @@
-/* Neither engine wins everywhere: `cover` where attacks are short or controls guard many steps,
- * `relax` where attacks are long and little is shared. So they take turns on one board, and the
- * one that has lately closed more thresholds for its work gets most of the time. */
+/* No engine wins everywhere: `cover` where attacks are short or controls block many steps, `relax`
+ * where attacks are long and little is shared, `weigh` where controls can be bypassed. So they take
+ * turns on one board, and the one that has lately closed most thresholds for its work gets most of
+ * the time. */
 #include "search/lane.h"
 
 #include <math.h>
@@ -9,17 +10,27 @@
 
 #define SHORTEST_STINT 100000.0
 #define SMALLEST_SHARE (1.0 / 24)
+#define LAYERS_PER_COLUMN 1.0
 #define TICKS_PER_PART 600 /* what `relax` needs to get going, for each part of its tree */
 
 Course course_of(const Problem *problem) {
   Context *context = problem->context;
   Course course = {.circuit = problem->circuit, .known = problem->board};
+  bool patient = enabled(context, TECHNIQUE_PATIENCE);
+  if (enabled(context, TECHNIQUE_COVER)) course.odds[BY_COVER] = (Odds){1, SMALLEST_SHARE, 0};
+  size_t parts = 0, leaves = 0;
   if (context->attacker.op != OP_CUSTOM && enabled(context, TECHNIQUE_RELAX))
-    course.relax_size = relax_size(context, problem->circuit);
+    parts = relax_size(context, problem->circuit);
   /* The tree has twice as many parts as leaves. The fewer are copies, the tighter it is. */
-  size_t leaves = 0;
   for (Index n = 0; n < course.circuit->count; n++) leaves += course.circuit->nodes[n].kind == LEAF;
-  course.promise = course.relax_size < 3 * leaves ? 4 : 1;
+  double promise = parts < 3 * leaves ? 4 : 1;
+  if (parts)
+    course.odds[BY_RELAX] = (Odds){promise, SMALLEST_SHARE * promise * promise,
+                                   (double)parts * TICKS_PER_PART / promise};
+  if (context->attacker.op == OP_SUM && enabled(context, TECHNIQUE_WEIGH))
+    course.layers = fold_layers(context, problem->circuit, patient ? LAYERS_PER_COLUMN : 0);
+  if (course.layers) course.odds[BY_WEIGH] = (Odds){0.5, SMALLEST_SHARE, 0};
+  if (!parts && !course.layers) course.odds[BY_COVER] = (Odds){1, 1, 0};
   return course;
 }
 
@@ -28,36 +39,45 @@ static double rate(Record record, double stint) {
 }
 
 static void choose_engine(Lane *lane) {
-  Context *context = lane->context;
-  Record *cover = &lane->records[BY_COVER], *relax = &lane->records[BY_RELAX];
-  double stint = enabled(context, TECHNIQUE_PATIENCE)
-                     ? fmax(SHORTEST_STINT, (cover->work + relax->work) / 16)
-                     : 1;
-  double lead = lane->course->promise * rate(*relax, stint) / rate(*cover, stint);
-  double share =
-      fmin(fmax(lead * lead, SMALLEST_SHARE * lane->course->promise * lane->course->promise),
-           1 / SMALLEST_SHARE);
-  bool ready =
-      lane->relax || !enabled(context, TECHNIQUE_PATIENCE) ||
-      cover->work * lane->course->promise > (double)lane->course->relax_size * TICKS_PER_PART;
-  bool relax_turn =
-      !enabled(context, TECHNIQUE_COVER) || (ready && relax->work < share * cover->work);
-  lane->engine = lane->course->relax_size && relax_turn ? BY_RELAX : BY_COVER;
-  lane->stint_end = context->ticks + (uint64_t)stint;
+  const Odds *odds = lane->course->odds;
+  bool patient = enabled(lane->context, TECHNIQUE_PATIENCE);
+  if (patient && lane->course->layers && (!lane->weigh || weigh_is_at_ease(lane->weigh))) {
+    lane->engine = BY_WEIGH;
+    return;
+  }
+  double work = 0, best = 0, least = INFINITY, shortest = INFINITY;
+  for (int e = 0; e < CONTENDERS; e++) work += lane->records[e].work;
+  double stint = patient ? fmax(SHORTEST_STINT, work / 16) : 1;
   for (int e = 0; e < CONTENDERS; e++) {
+    best = fmax(best, odds[e].promise * rate(lane->records[e], stint));
+    if (odds[e].promise) shortest = fmin(shortest, odds[e].wait);
+  }
+  for (int e = 0; e < CONTENDERS; e++) {
+    double lead = odds[e].promise * rate(lane->records[e], stint) / best;
+    bool ready = !patient || odds[e].wait <= fmax(shortest, work);
+    double used = lane->records[e].work / fmax(lead * lead, odds[e].share);
+    if (odds[e].promise && (ready || lane->records[e].work) && used < least)
+      least = used, lane->engine = e;
     lane->records[e].work *= 0.97;
     lane->records[e].closed *= 0.97;
   }
+  lane->stint_end = lane->context->ticks + (uint64_t)stint;
 }
 
-static void step(Lane *lane) {
+static Engine step(Lane *lane) {
   if (lane->engine == BY_COVER) {
     if (!lane->cover) lane->cover = cover_open(&lane->problem);
     cover_step(lane->cover, lane->from);
-  } else {
+    return ENGINE_COVER;
+  }
+  if (lane->engine == BY_RELAX) {
     if (!lane->relax) lane->relax = relax_open(&lane->problem);
     relax_step(lane->relax, lane->from, lane->until);
+    return ENGINE_RELAX;
   }
+  if (!lane->weigh) lane->weigh = weigh_open(&lane->problem, lane->course->layers);
+  weigh_step(lane->weigh, lane->from);
+  return ENGINE_WEIGH;
 }
 
 /* Moves `from` to the next open threshold, and returns how many it passed. */
@@ -84,9 +104,9 @@ void lane_run(Context *context, void *argument) {
   while (lane->from != IMPOSSIBLE && context->ticks < end) {
     if (context->ticks >= lane->stint_end) choose_engine(lane);
     uint64_t before = context->ticks;
-    step(lane);
+    Engine engine = step(lane);
     lane->records[lane->engine].closed += (double)advance(lane);
     lane->records[lane->engine].work += (double)(context->ticks - before);
-    lap(context, lane->engine == BY_COVER ? ENGINE_COVER : ENGINE_RELAX, &start);
+    lap(context, engine, &start);
   }
 }

@@ -4,20 +4,28 @@
 
 #include "search/cover.h"
 #include "search/relax.h"
+#include "search/weigh.h"
 
-enum { BY_COVER, BY_RELAX, CONTENDERS };
+enum { BY_COVER, BY_RELAX, BY_WEIGH, CONTENDERS };
 
 /* How an engine has done lately. */
 typedef struct Record {
   double work, closed;
 } Record;
 
+/* What the shape of the circuit says of an engine. */
+typedef struct Odds {
+  double promise; /* how much it is favoured; 0 if it does not apply */
+  double share;   /* the least of the time that it gets, beside the leader */
+  double wait;    /* the work that others do before it starts */
+} Odds;
+
 /* What all the lanes of a race read, and none may change. */
 typedef struct Course {
   const Circuit *circuit;
   const Board *known; /* it changes only between rounds */
-  size_t relax_size;
-  double promise; /* how much `relax` is favoured, from the shape of the circuit */
+  const Layers *layers;
+  Odds odds[CONTENDERS];
 } Course;
 
 /* All that a racer may change: this struct, and the memory of its context. */
@@ -31,6 +39,7 @@ typedef struct Lane {
 
   Cover *cover;
   Relax *relax;
+  Weigh *weigh;
   Record records[CONTENDERS];
   int engine;
   uint64_t stint_end;

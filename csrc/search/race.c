@@ -14,9 +14,11 @@
 #include "model/crew.h"
 #include "search/lane.h"
 #include "search/search.h"
+#include "search/survey.h"
 
 #define MOST_LANES MOST_TASKS /* with the scout */
 #define TICKS_ALONE 30000000  /* a search shorter than this has one lane and starts no thread */
+#define TICKS_UNSURVEYED 400000000
 #define SHORTEST_QUANTUM 1000000
 #define LONGEST_QUANTUM 10000000
 
@@ -28,7 +30,8 @@ typedef struct Race {
   Lane *scout;
   unsigned scoutings;
   Value lowest;
-  uint64_t work;
+  uint64_t work, survey_work;
+  Survey *survey;
   Front *bound; /* it outlives this struct, as the run points to it */
 
   Lane *busy[MOST_LANES]; /* in this round */
@@ -105,6 +108,19 @@ static double doubt(const Race *race, size_t step, Value *from, Value *span) {
   return (double)unproved * (double)*span / (double)(*from + *span);
 }
 
+/* Of the money that the front spans, the share at which it is not yet proved. */
+static double open_share(const Race *race) {
+  Context *context = race->problem->context;
+  const Board *board = race->problem->board;
+  double open = 0, all = 1;
+  for (size_t step = 0; step + 1 < board->found.count; step++) {
+    double money = (double)(board->found.at[step + 1].defender - board->found.at[step].defender);
+    all += money;
+    if (board_is_open(context, board, with_slack(&context->attacker, board->found.at[step].attacker))) open += money;
+  }
+  return open / all;
+}
+
 /* Multiples of an irrational number spread evenly, and are the same in every run. */
 static void send_scout(Race *race) {
   size_t steps = race->problem->board->found.count, step = 0;
@@ -160,21 +176,42 @@ static void run_round(Race *race) {
   run_together(race->problem->context, tasks, race->busy_count);
 }
 
+static void show_progress(Race *race) {
+  Context *context = race->problem->context;
+  board_bound(context, race->problem->board, race->bound);
+  context->run->found = &race->problem->board->found;
+  context->run->bound = race->bound;
+}
+
+/* The survey gets more of the time, the more of the front is still open. */
+static void survey_if_slow(Race *race) {
+  Context *context = race->problem->context;
+  bool patient = enabled(context, TECHNIQUE_PATIENCE);
+  while (race->survey && (!patient || race->work >= TICKS_UNSURVEYED)) {
+    double open = fmin(open_share(race), 0.97);
+    if (patient && (double)race->survey_work >= (double)race->work * open / (1 - open)) return;
+    show_progress(race);
+    uint64_t work = survey_wave(race->survey);
+    if (!work) race->survey = NULL;
+    race->survey_work += work;
+    check_limits(context);
+  }
+}
+
 static void run_rounds(Context *context, Race *race) {
   Board *board = race->problem->board;
   Lane *first = add_lane(race);
   first->from = race->lowest = with_slack(&context->attacker, board->found.at[0].attacker);
   first->until = IMPOSSIBLE;
   while (plan_round(race)) {
-    board_bound(context, board, race->bound);
-    context->run->found = &board->found;
-    context->run->bound = race->bound;
+    show_progress(race);
     run_round(race);
     race->work = 0;
     for (size_t i = 0; i < race->count; i++) race->work += race->lanes[i]->context->ticks;
     for (size_t i = 0; i < race->busy_count; i++)
       board_absorb(context, board, &race->busy[i]->board);
     check_limits(context);
+    survey_if_slow(race);
   }
 }
 
@@ -182,5 +219,6 @@ void race(Problem *problem) {
   Context *context = problem->context;
   Race race = {
       .problem = problem, .course = course_of(problem), .bound = NEW_ZEROED(context, Front, 1)};
+  race.survey = survey_open(problem);
   run_rounds(context, &race);
 }

@@ -1,0 +1,128 @@
+#include "search/layers.h"
+
+#define MOST_COLUMNS 600
+
+typedef struct Folder {
+  Context *context;
+  const Circuit *circuit;
+  Layers *layers;
+  Index *parents, *column, *image;
+} Folder;
+
+static bool is_switch(const Node *node) {
+  return node->kind == LEAF && node->count == 2 && node->options[0].attacker == EMPTY &&
+         node->options[1].attacker == IMPOSSIBLE;
+}
+
+/* The place of the control among a layer's children, or NONE for any other node. */
+static Index control_in(const Folder *folder, Index n) {
+  const Node *nodes = folder->circuit->nodes, *node = &nodes[n];
+  for (Index c = 0; node->kind == ANY && node->count == 2 && c < 2; c++) {
+    Index bypass = node->children[1 - c];
+    if (is_switch(&nodes[node->children[c]]) && nodes[bypass].kind == LEAF &&
+        nodes[bypass].count == 1 && folder->parents[bypass] == 1)
+      return c;
+  }
+  return NONE;
+}
+
+static bool is_linear(const Folder *folder, Index n) {
+  return folder->circuit->nodes[n].kind == LEAF || control_in(folder, n) != NONE;
+}
+
+/* A switch is free or impossible, so it does no harm to count it at each of its parents. */
+static bool is_folded(const Folder *folder, Index n) {
+  return is_linear(folder, n) && (folder->parents[n] == 1 || is_switch(&folder->circuit->nodes[n]));
+}
+
+static void add_terms(Folder *folder, Index n) {
+  Layers *layers = folder->layers;
+  const Node *nodes = folder->circuit->nodes, *node = &nodes[n];
+  if (node->kind != LEAF) {
+    Index c = control_in(folder, n);
+    PUSH(folder->context, layers->terms,
+         (Term){folder->column[node->children[c]], nodes[node->children[1 - c]].options->attacker});
+    return;
+  }
+  Value *base = &layers->bases[layers->circuit.count];
+  *base = combine_as(OP_SUM, NULL, *base, node->options->attacker);
+  for (Index level = 1; level < node->count; level++) {
+    Value value = node->options[level].attacker;
+    PUSH(folder->context, layers->terms,
+         (Term){folder->column[n] + level - 1,
+                value == IMPOSSIBLE ? value : value - node->options[level - 1].attacker});
+  }
+}
+
+static Index add_node(Layers *layers, Node node) {
+  layers->circuit.nodes[layers->circuit.count] = node;
+  layers->first[layers->circuit.count + 1] = (Index)layers->terms.count;
+  return layers->circuit.count++;
+}
+
+static Index add_leaf(Layers *layers) {
+  static Point unread;
+  return add_node(layers, (Node){.kind = LEAF, .count = 1, .options = &unread});
+}
+
+static Index image_of(Folder *folder, Index n) {
+  if (folder->image[n] != NONE) return folder->image[n];
+  add_terms(folder, n);
+  return folder->image[n] = add_leaf(folder->layers);
+}
+
+static Index *fold_gate(Folder *folder, Index n, Index *edges) {
+  const Node *node = &folder->circuit->nodes[n];
+  Index count = 0, folded = 0;
+  for (Index c = 0; c < node->count; c++)
+    if (node->kind == ANY || !is_folded(folder, node->children[c]))
+      edges[count++] = image_of(folder, node->children[c]);
+  for (Index c = 0; node->kind == ALL && c < node->count; c++)
+    if (is_folded(folder, node->children[c])) add_terms(folder, node->children[c]), folded++;
+  if (folded) edges[count++] = add_leaf(folder->layers);
+  folder->image[n] =
+      count == 1 ? edges[0]
+                 : add_node(folder->layers, (Node){.kind = node->kind, .count = count, .children = edges});
+  return edges + count;
+}
+
+/* An edge that closes a cycle leads to a gate with no image yet. It is first given the gate's old
+ * number, counted down from NONE. */
+static void fold(Folder *folder) {
+  const Circuit *circuit = folder->circuit;
+  Circuit *folded = &folder->layers->circuit;
+  Index *edges = folded->edges;
+  for (Index n = 0; n < circuit->count; n++)
+    folder->image[n] = is_linear(folder, n) ? NONE : NONE - 1 - n;
+  for (Index n = 0; n < circuit->count; n++)
+    if (!is_linear(folder, n)) edges = fold_gate(folder, n, edges);
+  for (Index *edge = folded->edges; edge < edges; edge++)
+    while (*edge >= folded->count) *edge = folder->image[NONE - 1 - *edge];
+}
+
+const Layers *fold_layers(Context *context, const Circuit *circuit, double fewest) {
+  size_t columns = 0, found = 0, count = circuit->count;
+  for (Index n = 0; n < count; n++)
+    columns += circuit->nodes[n].kind == LEAF ? circuit->nodes[n].count - 1 : 0;
+  if (columns > MOST_COLUMNS || !columns) return NULL;
+  Folder folder = {context, circuit, .parents = count_parents(context, circuit)};
+  for (Index n = 0; n < count; n++) found += control_in(&folder, n) != NONE;
+  if ((double)found < fewest * (double)columns || is_linear(&folder, root_of(circuit))) return NULL;
+
+  Layers *layers = folder.layers = NEW_ZEROED(context, Layers, 1);
+  folder.column = NEW(context, Index, count);
+  folder.image = NEW(context, Index, count);
+  for (Index n = 0; n < count; n++) {
+    const Node *node = &circuit->nodes[n];
+    folder.column[n] = (Index)layers->columns.count;
+    for (Index k = 0; node->kind == LEAF && k + 1 < node->count; k++)
+      PUSH(context, layers->columns,
+           (Column){n, k, node->options[k + 1].defender - node->options[k].defender});
+  }
+  layers->circuit = (Circuit){NEW(context, Node, 2 * count), 0,
+                              NEW(context, Index, count_edges(circuit)), circuit->cyclic};
+  layers->first = NEW_ZEROED(context, Index, 2 * count + 1);
+  layers->bases = NEW_ZEROED(context, Value, 2 * count);
+  fold(&folder);
+  return layers;
+}
