@@ -1,7 +1,7 @@
 # Every target sets up what it needs: system packages, a virtual environment, and the build.
 PYTHON ?= python3
 VENV ?= .venv
-# The benchmark data (corpus/, ladder/, baseline/). Tests that need it skip without it.
+# The benchmark data (corpus/, sources/, ladder/, graphs/). Tests that need it skip without it.
 ADTPF_SHARED ?= $(wildcard ../shared)
 FUZZ_SECONDS ?= 600
 export ADTPF_SHARED
@@ -31,8 +31,8 @@ test: $(VENV)/.ready
 soak: $(VENV)/.built $(VENV)/.test
 	$(PYTEST) -m soak $(ARGS)
 
-bench: $(VENV)/.built $(VENV)/.test
-	$(BIN)/python tests/benchmarks/run.py $(ARGS)
+bench: $(VENV)/.built $(VENV)/.bench
+	$(BIN)/python benchmarks/run.py $(ARGS)
 
 lint: $(VENV)/.built $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -69,7 +69,7 @@ sanitize: $(VENV)/.built $(VENV)/.test
 	$(CC) $(SANITIZERS) $(CORE_TEST) -o build/core-address && build/core-address 3000
 	$(CC) -fsanitize=thread $(CORE_TEST) -o build/core-thread && setarch -R build/core-thread 400
 	rm -rf build/sanitized && mkdir build/sanitized
-	cp -r adtpf csrc tests docs notebooks README.md LICENSE* CITATION.cff pyproject.toml build/sanitized
+	cp -r adtpf benchmarks csrc tests docs notebooks README.md LICENSE* CITATION.cff pyproject.toml build/sanitized
 	$(CC) $(SANITIZERS) $(C_FLAGS) $(PYTHON_FLAGS) -DADTPF_WITH_BUDDY -g -O1 -fPIC -shared \
 		$(filter %.c,$(C_FILES)) -lbdd -lm -o build/sanitized/adtpf/_core.abi3.so
 	cd build/sanitized && ADTPF_SHARED="$(abspath $(ADTPF_SHARED))" PYTHONMALLOC=malloc \
@@ -109,7 +109,7 @@ $(VENV)/.built: $(VENV)/.ready pyproject.toml setup.py $(C_FILES)
 	@touch $@
 
 # Installs an extra's packages without building the core again.
-$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: $(VENV)/.ready pyproject.toml
+$(VENV)/.test $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.ready pyproject.toml
 	@echo "Installing the '$*' tools."
 	@$(BIN)/python .ci/extra.py $* > $(VENV)/$*.txt
 	@$(PIP) install --no-compile --requirement $(VENV)/$*.txt

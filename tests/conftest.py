@@ -14,7 +14,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--shared",
         default=os.environ.get("ADTPF_SHARED"),
-        help="the folder that holds corpus/, ladder/ and baseline/ (or set ADTPF_SHARED)",
+        help="the folder that holds corpus/, sources/, ladder/ and graphs/ (or set ADTPF_SHARED)",
     )
     parser.addoption(
         "--effort", type=float, default=1, help="try this many times the random models"

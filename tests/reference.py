@@ -80,7 +80,9 @@ class Reference:
         self.attacks = {
             n: self.nodes[n]["type"] == "attack" for n in self.order if not self.children(n)
         }
-        for _ in range(2 if not document.get("cycles") else len(self.order)):
+        known = -1
+        while known < len(self.attacks):
+            known = len(self.attacks)
             for name in self.order:
                 below = self.children(name)[: 1 if self.nodes[name]["type"] == "inh" else None]
                 for child in below:

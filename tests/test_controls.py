@@ -47,7 +47,7 @@ def workbook(rows, merge=None):
     [
         SHEET,
         'Plan 2027\n\nControl;Protects;Cost (€);Bypass cost;Owner\nMFA;"log in to vpn; LOG IN TO MAIL";30,00;45;Al\n'
-        'EDR;run script;€ 80;;Bo\nTotal;;110;;\n',
+        "EDR;run script;€ 80;;Bo\nTotal;;110;;\n",
         "cost\tmitigation\tapplies to\tbypass_cost\n30\tMFA\tLog in to VPN\t45\n\tmfa \t*mail\t45\n80\tEDR\tSteal\t\n",
         io.BytesIO(SHEET.encode("utf-16")),
         workbook([HEADER, *ROWS]),

@@ -156,7 +156,7 @@ def test_every_question_and_picture_takes_cycles(seeds):
         front = adtpf.pareto_front(tree)
         assert adtpf.node_fronts(tree)[tree.root].pairs() == front.pairs()
         assert adtpf.explain(tree, front[-1].defender).point.attacker == front[-1].attacker
-        assert len(adtpf.sweep([tree])) == len(front)
+        assert adtpf.sweep([tree])["front"][0] == front.pairs()
         assert tree.plot(front[-1]).texts
         adtpf.report(front, page := io.StringIO())
         assert tree.root in page.getvalue()

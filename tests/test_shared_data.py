@@ -7,6 +7,7 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -124,9 +125,11 @@ def test_adtools_examples_through_a_filled_template(shared, format, tmp_path):
 
 
 @pytest.mark.unsanitized
-def test_mid_sized_models_equal_the_integer_programming_baseline(shared, seeds, monkeypatch):
+def test_mid_sized_models_equal_the_integer_programming_baseline(seeds, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    spec = importlib.util.spec_from_file_location("milp_front", shared / "baseline/milp_front.py")
+    spec = importlib.util.spec_from_file_location(
+        "milp_front", Path(__file__).parents[1] / "benchmarks/baseline/milp_front.py"
+    )
     spec.loader.exec_module(baseline := importlib.util.module_from_spec(spec))
     for seed in seeds(4):
         for document in (

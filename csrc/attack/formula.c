@@ -183,6 +183,21 @@ static void count_lanes(Bench *bench, Formula *formula, const Index *leaves, siz
   tick(bench->context, 3 * formula->edges.count);
 }
 
+/* No attack counts a leaf more often than it has chains into the shared part: one, for a path. */
+static Index count_chains(const Formula *formula, Index *chains) {
+  for (Index t = 0; t < formula->terms.count; t++) {
+    const Term *term = &formula->terms.at[t];
+    Index count = 0;
+    for (Index c = 0; c < term->count; c++) {
+      Index below = chains[children_of(formula, term)[c]];
+      count = term->kind == ALL ? count + below : below > count ? below : count;
+      if (count > TOO_OFTEN) count = TOO_OFTEN;
+    }
+    chains[t] = count ? count : term->shared;
+  }
+  return chains[formula->terms.count - 1] ? chains[formula->terms.count - 1] : 1;
+}
+
 void count_times(Bench *bench, Formula *formula, bool exactly) {
   Term *terms = formula->terms.at;
   Index count = (Index)formula->terms.count, *paths = bench->image, *repeated = bench->list,
@@ -197,9 +212,11 @@ void count_times(Bench *bench, Formula *formula, bool exactly) {
       paths[child] = paths[child] + paths[t] < TOO_OFTEN ? paths[child] + paths[t] : TOO_OFTEN;
     }
   }
+  Index most = count_chains(formula, repeated);
   for (Index t = 0; t < count; t++) {
-    terms[t].times = paths[t] < TOO_OFTEN ? (uint16_t)paths[t] : 0;
-    if (terms[t].kind == LEAF && paths[t] > 1) repeated[repeats++] = t;
+    Index times = paths[t] < most ? paths[t] : most;
+    terms[t].times = times < TOO_OFTEN ? (uint16_t)times : 0;
+    if (terms[t].kind == LEAF && times > 1) repeated[repeats++] = t;
   }
   tick(bench->context, 2 * (count + formula->edges.count));
   if (!exactly || !repeats || repeats / LANES * formula->edges.count > MOST_COUNTING_WORK) return;

@@ -62,6 +62,16 @@ static void record(Network *network, Value value) {
   }
 }
 
+/* A shared leaf before an own one, and then the one whose sharing is worth most. */
+static bool tells_more(const Semiring *attacker, const Graph *graph, Index leaf, Index other) {
+  const Vertex *a = &graph->at.at[leaf], *b = &graph->at.at[other];
+  const Value *prices = graph->prices.at;
+  if (a->own != b->own) return b->own;
+  if (attacker->op != OP_SUM) return less(attacker, prices[other], prices[leaf]);
+  return (double)prices[leaf] * (a[1].above - a->above - 0.9) >
+         (double)prices[other] * (b[1].above - b->above - 0.9);
+}
+
 /* Tries the attack behind the last walk, and makes its most telling leaf the one to split on. */
 static void try_attack(Network *network, Frame *frame) {
   const Semiring *attacker = &network->context->attacker;
@@ -73,11 +83,7 @@ static void try_attack(Network *network, Frame *frame) {
   for (size_t i = 0; i < leaves.count; i++) {
     Index leaf = leaves.at[i];
     value = combine(attacker, value, graph->prices.at[leaf]);
-    bool own = graph->at.at[leaf].own;
-    if (own != graph->at.at[frame->leaf].own
-            ? !own
-            : less(attacker, graph->prices.at[frame->leaf], graph->prices.at[leaf]))
-      frame->leaf = leaf;
+    if (tells_more(attacker, graph, leaf, frame->leaf)) frame->leaf = leaf;
   }
   if (!less(attacker, value, network->best)) return;
   record(network, value);

@@ -40,6 +40,34 @@ static void witness_open(Witness *witness, Context *context, const Model *model,
   }
 }
 
+/* Cycles are untangled first, at the present prices, or the search has next to no bound. That loses
+ * the free steps, so with `settle` every other step is made free or impossible, as the attack has
+ * it. */
+static Value attack_untangled(Witness *witness, Value cutoff, bool settle) {
+  Context *context = context_open_child(witness->context);
+  context->escape = witness->context->escape;
+  Value *prices = witness->attacker.prices;
+  Point *options;
+  Circuit circuit = circuit_of(context, witness->model, &options);
+  for (Index n = 0; n < circuit.count; n++) {
+    if (circuit.nodes[n].kind != LEAF) continue;
+    circuit.nodes[n].count = 1;
+    circuit.nodes[n].options[0] = (Point){.attacker = prices[n], .trace = trace_of_step(n)};
+    if (settle && prices[n] != EMPTY) prices[n] = IMPOSSIBLE;
+  }
+  tidy(context, &circuit);
+  Attacker attacker = attacker_open(context, &circuit, &by_covering);
+  for (Index n = 0; n < circuit.count; n++)
+    if (circuit.nodes[n].kind == LEAF) attacker.prices[n] = circuit.nodes[n].options[0].attacker;
+  Value value = best_attack(&attacker, cutoff);
+  for (size_t i = 0; settle && value != IMPOSSIBLE && i < attacker.attack.count; i++) {
+    Trace trace = circuit.nodes[attacker.attack.at[i]].options[0].trace;
+    if (trace) prices[trace - 1] = EMPTY;
+  }
+  context_close_child(witness->context, context);
+  return value;
+}
+
 static void prepare_trimming(Witness *witness) {
   witness->parents = link_parents(witness->context, &witness->circuit);
   witness->values = NEW(witness->context, Value, witness->circuit.count);
@@ -155,7 +183,8 @@ Value find_reply(Context *context, const Model *model, uint8_t *chosen) {
   for (Index n = 0; n < model->tree->count; n++) /* a free defense is in place only if chosen */
     if (model->tree->types[n] == NODE_DEFENSE && model->states[n] == STATE_OPEN && !chosen[n])
       witness.attacker.prices[n] = EMPTY;
-  Value value = best_attack(&witness.attacker, IMPOSSIBLE);
+  Value untangled = witness.circuit.cyclic ? attack_untangled(&witness, IMPOSSIBLE, true) : EMPTY;
+  Value value = combine(&context->attacker, untangled, best_attack(&witness.attacker, IMPOSSIBLE));
   bool doubtful = false;
   for (size_t i = 0; i < witness.attacker.attack.count; i++) {
     Index step = witness.attacker.attack.at[i];
@@ -219,7 +248,7 @@ static bool attacker_gains(Witness *witness, Index step, Value value, bool is_tr
                                            : EMPTY;
   witness->saved.count = 0;
   witness->attacker.prices[step] = EMPTY;
-  if (witness->circuit.cyclic) return best_attack(&witness->attacker, cutoff) != IMPOSSIBLE;
+  if (witness->circuit.cyclic) return attack_untangled(witness, cutoff, false) != IMPOSSIBLE;
   lower_value(witness, step, EMPTY);
   while (witness->queue.count) {
     Index n = dequeue(witness);

@@ -31,7 +31,7 @@ typedef enum { STATUSES(X) } Status;
   X(PRUNE, prune) X(ABSORB, absorb) X(MERGE, merge) X(TWINS, twins) X(MODULES, modules) \
   X(SWEEP, sweep) X(COVER, cover) X(RELAX, relax) X(COMPILE, compile) X(DUAL, dual) \
   X(ORDER, order) X(FILTER, filter) X(PATIENCE, patience) X(LOOPS, loops) X(RINGS, rings) \
-  X(ASCENT, ascent) X(PATHS, paths) X(WEIGH, weigh) X(POTENTIALS, potentials)
+  X(ASCENT, ascent) X(PATHS, paths) X(WEIGH, weigh) X(SURVEY, survey)
 
 #define COUNTERS(X) \
   X(NAIVE_SETS, naive_sets) X(MERGES, merges) X(BDD_NODES, bdd_nodes) \
@@ -42,12 +42,12 @@ typedef enum { STATUSES(X) } Status;
   X(COVER_CLAUSES, cover_clauses) X(COVER_PIVOTS, cover_pivots) X(RELAX_NODES, relax_nodes) \
   X(RELAX_PASSES, relax_passes) X(LANES, lanes) X(THREADS_STARTED, threads_started) \
   X(LOOPS, loops) X(RINGS, rings) X(ASCENTS, ascents) X(PATH_CLAUSES, path_clauses) \
-  X(WEIGH_NODES, weigh_nodes) X(WEIGH_ROWS, weigh_rows) X(POTENTIAL_PASSES, potential_passes)
+  X(SURVEYS, surveys) X(WEIGH_NODES, weigh_nodes) X(WEIGH_ROWS, weigh_rows) X(POTENTIAL_PASSES, potential_passes)
 
 #define ENGINES(X) \
   X(NAIVE, naive) X(BOTTOM_UP, bottom_up) X(BDD, bdd) X(REDUCE, reduce) X(SWEEP, sweep) \
   X(FOLLOW, follow) X(COVER, cover) X(RELAX, relax) X(WEIGH, weigh) \
-  X(POTENTIALS, potentials) X(ESTIMATE, estimate)
+  X(SURVEY, survey) X(ESTIMATE, estimate)
 // clang-format on
 
 #define X(constant, name) TECHNIQUE_##constant,

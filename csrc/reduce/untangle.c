@@ -10,6 +10,7 @@
 #include "reduce/reduce.h"
 
 #define MOST_ROUNDS 16
+#define FEW_NODES 64
 #define ON_PATH (NONE - 1)
 
 /* Lists the nodes that follow from the leaves that `holds` flags, and flags them, each after what
@@ -156,7 +157,9 @@ bool untangle(Context *context, Circuit *circuit) {
     bool changed = enabled(context, TECHNIQUE_LOOPS) && cut_loops(context, circuit);
     if (enabled(context, TECHNIQUE_RINGS)) changed |= contract_rings(context, circuit);
     if (!changed) break;
+    Index count = circuit->count;
     simplify(context, circuit);
+    if (circuit->count > count - count / 8 && count > FEW_NODES) break;
   }
   return circuit->count < before;
 }

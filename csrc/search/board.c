@@ -55,7 +55,8 @@ Value post_purchase(Problem *problem, const Index *levels, Value value) {
 
 Value try_purchase(Problem *problem, const Index *levels) {
   deploy(problem, levels);
-  return post_purchase(problem, levels, best_attack(&problem->attacker, problem->board->window.cap));
+  return post_purchase(problem, levels,
+                       best_attack(&problem->attacker, problem->board->window.cap));
 }
 
 Value board_price(Context *context, const Board *board, Value threshold) {

@@ -35,7 +35,8 @@ static int option_needed(const Labeller *labeller, const Knot *leaf, Index but) 
 
 /* Adds what one tail of a tie must cost, for each label of `knot`. At its lowest label the tail
  * has to be worth `need`, and that changes by `step` with each. */
-static void charge_tail(Labeller *labeller, Index k, Index t, Index side, int need, int step, bool first) {
+static void charge_tail(Labeller *labeller, Index k, Index t, Index side, int need, int step,
+                        bool first) {
   const Web *web = labeller->web;
   Index other = web->ties.at[t].knots[side];
   const Knot *tail = &web->knots.at[other];
@@ -46,12 +47,15 @@ static void charge_tail(Labeller *labeller, Index k, Index t, Index side, int ne
   Cost costs[MOST_LABELS + 1], run = FORBIDDEN;
   const Cost *part = part_of(labeller->messages, t, side);
   for (int l = last; l >= label; l--)
-    costs[l - label] = first || tail->leaf == NONE ? run = part[l - tail->low] < run ? part[l - tail->low] : run
-                                                   : leaf_cost(labeller->messages, tail, l);
+    costs[l - label] = first || tail->leaf == NONE
+                           ? run = part[l - tail->low] < run ? part[l - tail->low] : run
+                           : leaf_cost(labeller->messages, tail, l);
   for (int l = label; l <= last; l++)
-    for (int value = worth(web, tail, l); at >= 0 && at < width && need + step * at <= value; at += step)
+    for (int value = worth(web, tail, l); at >= 0 && at < width && need + step * at <= value;
+         at += step)
       labeller->scores[at] += costs[l - label];
-  for (; at >= 0 && at < width; at += step) labeller->scores[at] += (int64_t)FORBIDDEN * (need + step * at + 1);
+  for (; at >= 0 && at < width; at += step)
+    labeller->scores[at] += (int64_t)FORBIDDEN * (need + step * at + 1);
 }
 
 static void relabel(Labeller *labeller, Index k, bool first, bool high) {
@@ -62,7 +66,8 @@ static void relabel(Labeller *labeller, Index k, bool first, bool high) {
   for (Index t = knot->below; t < knot[1].below; t++) {
     const Tie *tie = &web->ties.at[t];
     if (!tie->live) continue;
-    for (int i = 0; first && i < width; i++) labeller->scores[i] -= part_of(labeller->messages, t, HEAD)[i];
+    for (int i = 0; first && i < width; i++)
+      labeller->scores[i] -= part_of(labeller->messages, t, HEAD)[i];
     if (!first) charge_tail(labeller, k, t, RIGHT, knot->low - labels[tie->knots[LEFT]], 1, false);
   }
   for (Index u = knot->above; u < knot[1].above; u++) {
@@ -74,7 +79,8 @@ static void relabel(Labeller *labeller, Index k, bool first, bool high) {
   if (first) best = knot->from - knot->low;
   for (int i = best + 1; i < (first ? knot->to - knot->low + 1 : width); i++)
     if (labeller->scores[i] < labeller->scores[best] + high) best = i;
-  tick(web->context, (uint64_t)(width + 20) * (knot[1].below - knot->below + knot[1].above - knot->above));
+  tick(web->context,
+       (uint64_t)(width + 20) * (knot[1].below - knot->below + knot[1].above - knot->above));
   labels[k] = knot->low + best;
 }
 
@@ -98,7 +104,8 @@ Value choose_labels(const Messages *messages, int *labels, int *first, Index *le
   for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
     for (Index i = 1; i < web->count; i++) {
       Index k = sweep % 2 ? i : web->count - i;
-      if (knots[k].live && knots[k].moves && knots[k].leaf == NONE) relabel(&labeller, k, !sweep, sweep % 2);
+      if (knots[k].live && knots[k].moves && knots[k].leaf == NONE)
+        relabel(&labeller, k, !sweep, sweep % 2);
     }
     if (!sweep) memcpy(first, labels, web->count * sizeof(int));
     if (sweep % 2) continue;

@@ -29,7 +29,7 @@ Course course_of(const Problem *problem) {
                                    (double)parts * TICKS_PER_PART / promise};
   if (context->attacker.op == OP_SUM && enabled(context, TECHNIQUE_WEIGH))
     course.layers = fold_layers(context, problem->circuit, patient ? LAYERS_PER_COLUMN : 0);
-  if (course.layers) course.odds[BY_WEIGH] = (Odds){0.5, SMALLEST_SHARE, 0};
+  if (course.layers) course.odds[BY_WEIGH] = (Odds){0.25, SMALLEST_SHARE / 2, 0};
   if (!parts && !course.layers) course.odds[BY_COVER] = (Odds){1, 1, 0};
   return course;
 }

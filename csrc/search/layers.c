@@ -60,9 +60,14 @@ static Index add_node(Layers *layers, Node node) {
   return layers->circuit.count++;
 }
 
+/* Its one option is the most that it can cost, short of IMPOSSIBLE. */
 static Index add_leaf(Layers *layers) {
-  static Point unread;
-  return add_node(layers, (Node){.kind = LEAF, .count = 1, .options = &unread});
+  Index n = layers->circuit.count;
+  layers->options[n].attacker = layers->bases[n];
+  for (size_t t = layers->first[n]; t < layers->terms.count; t++)
+    if (layers->terms.at[t].weight != IMPOSSIBLE)
+      layers->options[n].attacker += layers->terms.at[t].weight;
+  return add_node(layers, (Node){.kind = LEAF, .count = 1, .options = layers->options + n});
 }
 
 static Index image_of(Folder *folder, Index n) {
@@ -81,8 +86,9 @@ static Index *fold_gate(Folder *folder, Index n, Index *edges) {
     if (is_folded(folder, node->children[c])) add_terms(folder, node->children[c]), folded++;
   if (folded) edges[count++] = add_leaf(folder->layers);
   folder->image[n] =
-      count == 1 ? edges[0]
-                 : add_node(folder->layers, (Node){.kind = node->kind, .count = count, .children = edges});
+      count == 1
+          ? edges[0]
+          : add_node(folder->layers, (Node){.kind = node->kind, .count = count, .children = edges});
   return edges + count;
 }
 
@@ -123,6 +129,7 @@ const Layers *fold_layers(Context *context, const Circuit *circuit, double fewes
                               NEW(context, Index, count_edges(circuit)), circuit->cyclic};
   layers->first = NEW_ZEROED(context, Index, 2 * count + 1);
   layers->bases = NEW_ZEROED(context, Value, 2 * count);
+  layers->options = NEW_ZEROED(context, Point, 2 * count);
   fold(&folder);
   return layers;
 }

@@ -1,7 +1,8 @@
 /* Defense in depth: where a control has a bypass of its own, buying it only adds to a price.
  *
  * Such a layer is ANY(the control is not bought, the bypass). With every layer folded into the step
- * that it guards, a much smaller circuit is left, and each leaf's price is linear in the purchase. */
+ * that it guards, a much smaller circuit is left, and each leaf's price is linear in the purchase.
+ */
 #ifndef ADTPF_LAYERS_H
 #define ADTPF_LAYERS_H
 
@@ -25,6 +26,7 @@ typedef struct Layers {
   VECTOR(Term) terms;
   Index *first;
   Value *bases;
+  Point *options;
 } Layers;
 
 /* NULL unless there are at least `fewest` layers for each column, and few columns. */

@@ -11,7 +11,8 @@ static Value raise_one(Problem *problem, Index *levels, Value lack) {
     const Node *node = &problem->circuit->nodes[attack.at[i]];
     const Point *now = &node->options[levels[attack.at[i]]];
     for (const Point *option = now + 1; option < node->options + node->count; option++) {
-      Value gain = option->attacker - now->attacker < lack ? option->attacker - now->attacker : lack;
+      Value gain =
+          option->attacker - now->attacker < lack ? option->attacker - now->attacker : lack;
       double ratio = (double)gain / (double)(option->defender - now->defender);
       if (ratio > best)
         best = ratio, added = gain, leaf = attack.at[i], level = (Index)(option - node->options);

@@ -4,18 +4,19 @@
 #include <string.h>
 
 #define MEAN_COST 16384.0
-#define MOST_HELD ((Cost)1 << 28) /* by all the ties of one knot together, so that no sum overflows */
+#define MOST_HELD                                                                                  \
+  ((Cost)1 << 28) /* by all the ties of one knot together, so that no sum overflows */
 #define ROOM (MOST_LABELS + 2)
 
-static inline Cost lower(Cost a, Cost b) { return a < b ? a : b; }
+ALWAYS_INLINE Cost lower(Cost a, Cost b) { return a < b ? a : b; }
 
-static inline Cost least_of(const Cost *costs, int count) {
+ALWAYS_INLINE Cost least_of(const Cost *costs, int count) {
   Cost least = FORBIDDEN;
   for (int i = 0; i < count; i++) least = lower(least, costs[i]);
   return least;
 }
 
-static inline const Knot *knot_at(const Web *web, Index tie, Index side) {
+ALWAYS_INLINE const Knot *knot_at(const Web *web, Index tie, Index side) {
   return &web->knots.at[web->ties.at[tie].knots[side]];
 }
 
@@ -56,20 +57,20 @@ bool messages_begin(Messages *messages, const Web *web) {
   return true;
 }
 
-static inline Cost held_at_stop(const Cost *right, const Stop *stops, Index s) {
+ALWAYS_INLINE Cost held_at_stop(const Cost *right, const Stop *stops, Index s) {
   int begin = s ? stops[s - 1].end : 0;
   return least_of(right + begin, stops[s].end - begin);
 }
 
-static inline void relax_run(Cost *restrict out, const Cost *restrict from, Cost extra, int count) {
+ALWAYS_INLINE void relax_run(Cost *restrict out, const Cost *restrict from, Cost extra, int count) {
   for (int i = 0; i < count; i++) out[i] = lower(out[i], from[i] + extra);
 }
 
-static inline void relax_flat(Cost *out, Cost cost, int count) {
+ALWAYS_INLINE void relax_flat(Cost *out, Cost cost, int count) {
   for (int i = 0; i < count; i++) out[i] = lower(out[i], cost);
 }
 
-static inline int clamp(int value, int low, int high) {
+ALWAYS_INLINE int clamp(int value, int low, int high) {
   return value < low ? low : value > high ? high : value;
 }
 
@@ -77,7 +78,8 @@ static inline int clamp(int value, int low, int high) {
  * and a stop allow the head's labels up to i + shift. */
 ALWAYS_INLINE void ask_tie(const Messages *messages, Index t, Index side, Cost *restrict out) {
   const Web *web = messages->web;
-  const Knot *head = knot_at(web, t, HEAD), *left = knot_at(web, t, LEFT), *right = knot_at(web, t, RIGHT);
+  const Knot *head = knot_at(web, t, HEAD), *left = knot_at(web, t, LEFT),
+             *right = knot_at(web, t, RIGHT);
   const Cost *of_left = part_of(messages, t, LEFT), *of_right = part_of(messages, t, RIGHT);
   const Stop *stops = web->stops.at + right->stops;
   int heads = width_of(head), lefts = width_of(left);
@@ -119,15 +121,16 @@ ALWAYS_INLINE Cost collect(Messages *messages, Index t, Index side, int width, C
   return least;
 }
 
-static inline bool others_move(const Web *web, Index t, Index side) {
+ALWAYS_INLINE bool others_move(const Web *web, Index t, Index side) {
   return knot_at(web, t, (side + 1) % 3)->moves || knot_at(web, t, (side + 2) % 3)->moves;
 }
 
-static inline void subtract(Cost *restrict kept, const Cost *restrict part, int width) {
+ALWAYS_INLINE void subtract(Cost *restrict kept, const Cost *restrict part, int width) {
   for (int i = 0; i < width; i++) kept[i] -= part[i];
 }
 
-static inline void hand_over(Cost *restrict part, const Cost *restrict share, int width, Cost limit) {
+ALWAYS_INLINE void hand_over(Cost *restrict part, const Cost *restrict share, int width,
+                             Cost limit) {
   for (int i = 0; i < width; i++) part[i] = lower(part[i] + share[i], limit);
 }
 
@@ -136,10 +139,12 @@ static inline void hand_over(Cost *restrict part, const Cost *restrict share, in
 ALWAYS_INLINE int64_t visit(Messages *messages, const Knot *knot, bool upwards) {
   const Web *web = messages->web;
   int width = width_of(knot), moving[2] = {0, 0};
-  Cost kept[ROOM], limit = MOST_HELD / (Cost)(knot[1].below - knot->below + knot[1].above - knot->above);
+  Cost kept[ROOM],
+      limit = MOST_HELD / (Cost)(knot[1].below - knot->below + knot[1].above - knot->above);
   int64_t floor = 0;
   uint64_t work = 0;
-  for (int i = 0; i < width; i++) kept[i] = knot->leaf == NONE ? 0 : leaf_cost(messages, knot, knot->low + i);
+  for (int i = 0; i < width; i++)
+    kept[i] = knot->leaf == NONE ? 0 : leaf_cost(messages, knot, knot->low + i);
   for (int i = 0; i < knot->from - knot->low; i++) kept[i] = FORBIDDEN;
   for (int i = knot->to - knot->low + 1; i < width; i++) kept[i] = FORBIDDEN;
   for (Index t = knot->below; t < knot[1].below; t++) {
@@ -153,7 +158,8 @@ ALWAYS_INLINE int64_t visit(Messages *messages, const Knot *knot, bool upwards) 
     Index t = web->uses[u] / 4, side = web->uses[u] % 4;
     if (!web->ties.at[t].live) continue;
     if (!upwards || knot->leaf != NONE || knot_at(web, t, LEFT + RIGHT - side)->moves)
-      side == LEFT ? collect(messages, t, LEFT, width, limit) : collect(messages, t, RIGHT, width, limit);
+      side == LEFT ? collect(messages, t, LEFT, width, limit)
+                   : collect(messages, t, RIGHT, width, limit);
     subtract(kept, part_of(messages, t, side), width);
     moving[1] += others_move(web, t, side);
     work += 4 + knot_at(web, t, RIGHT)->stop_count;
@@ -176,20 +182,37 @@ ALWAYS_INLINE int64_t visit(Messages *messages, const Knot *knot, bool upwards) 
   return floor + least;
 }
 
-Value pass_upwards(Messages *messages) {
-  const Web *web = messages->web;
+ALWAYS_INLINE int64_t pass(Messages *messages, bool upwards) {
+  const Knot *first = messages->web->knots.at + 1, *last = first + messages->web->count - 2;
   int64_t floor = 0;
-  for (const Knot *knot = web->knots.at + 1; knot < web->knots.at + web->count; knot++) {
+  for (const Knot *knot = first; upwards && knot <= last; knot++) {
     if (!knot->live) continue;
     if (knot->leaf == NONE || knot->moves) floor += visit(messages, knot, true);
     else floor += leaf_cost(messages, knot, knot->low);
   }
-  tally(web->context, COUNT_POTENTIAL_PASSES, 1);
-  return (Value)ceil(fmin(fmax((double)floor, 0) / messages->scale * (1 - 1e-15), 0x1p60));
+  for (const Knot *knot = last; !upwards && knot >= first; knot--)
+    if (knot->live && knot->moves && knot->leaf == NONE) visit(messages, knot, false);
+  return floor;
 }
 
-void pass_downwards(Messages *messages) {
-  const Web *web = messages->web;
-  for (const Knot *knot = web->knots.at + web->count; --knot > web->knots.at;)
-    if (knot->live && knot->moves && knot->leaf == NONE) visit(messages, knot, false);
+#if defined(__x86_64__) && defined(__GNUC__)
+__attribute__((target("avx2"))) static int64_t wide_pass(Messages *messages, bool upwards) {
+  return pass(messages, upwards);
 }
+#endif
+
+/* The results are the same with either set of instructions. */
+static int64_t fastest_pass(Messages *messages, bool upwards) {
+#if defined(__x86_64__) && defined(__GNUC__)
+  if (__builtin_cpu_supports("avx2")) return wide_pass(messages, upwards);
+#endif
+  return pass(messages, upwards);
+}
+
+Value pass_upwards(Messages *messages) {
+  double floor = fmax((double)fastest_pass(messages, true), 0);
+  tally(messages->web->context, COUNT_POTENTIAL_PASSES, 1);
+  return (Value)ceil(fmin(floor / messages->scale * (1 - 1e-15), 0x1p60));
+}
+
+void pass_downwards(Messages *messages) { fastest_pass(messages, false); }

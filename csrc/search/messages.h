@@ -3,7 +3,8 @@
  * Each knot hands a part of its cost, label by label, to each of its ties, and keeps the rest.
  * Whatever the parts are, they add up to the price. So the least that each knot keeps, plus the
  * least that each tie holds over the labels that satisfy it, is a floor. Passes move the parts so
- * that the floor rises. All of it is in whole numbers, so there is no rounding error to allow for. */
+ * that the floor rises. All of it is in whole numbers, so there is no rounding error to allow for.
+ */
 #ifndef ADTPF_MESSAGES_H
 #define ADTPF_MESSAGES_H
 

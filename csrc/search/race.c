@@ -108,7 +108,7 @@ static double doubt(const Race *race, size_t step, Value *from, Value *span) {
   return (double)unproved * (double)*span / (double)(*from + *span);
 }
 
-/* Of the money that the front spans, the share at which it is not yet proved. */
+/* The share of the price that is not yet proved, on average over the money that the front spans. */
 static double open_share(const Race *race) {
   Context *context = race->problem->context;
   const Board *board = race->problem->board;
@@ -116,7 +116,9 @@ static double open_share(const Race *race) {
   for (size_t step = 0; step + 1 < board->found.count; step++) {
     double money = (double)(board->found.at[step + 1].defender - board->found.at[step].defender);
     all += money;
-    if (board_is_open(context, board, with_slack(&context->attacker, board->found.at[step].attacker))) open += money;
+    Value floor =
+        board_floor(context, board, with_slack(&context->attacker, board->found.at[step].attacker));
+    open += money * fmax(1 - (double)floor / (double)board->found.at[step + 1].defender, 0);
   }
   return open / all;
 }
@@ -188,11 +190,11 @@ static void survey_if_slow(Race *race) {
   Context *context = race->problem->context;
   bool patient = enabled(context, TECHNIQUE_PATIENCE);
   while (race->survey && (!patient || race->work >= TICKS_UNSURVEYED)) {
-    double open = fmin(open_share(race), 0.97);
+    double open = fmin(3 * open_share(race), 0.95);
     if (patient && (double)race->survey_work >= (double)race->work * open / (1 - open)) return;
     show_progress(race);
     uint64_t work = survey_wave(race->survey);
-    if (!work) race->survey = NULL;
+    if (!work || (!patient && race->survey_work)) race->survey = NULL;
     race->survey_work += work;
     check_limits(context);
   }
@@ -203,15 +205,15 @@ static void run_rounds(Context *context, Race *race) {
   Lane *first = add_lane(race);
   first->from = race->lowest = with_slack(&context->attacker, board->found.at[0].attacker);
   first->until = IMPOSSIBLE;
-  while (plan_round(race)) {
+  race->work = context->ticks; /* the first best attacks */
+  for (survey_if_slow(race); plan_round(race); survey_if_slow(race)) {
     show_progress(race);
     run_round(race);
-    race->work = 0;
+    race->work = context->ticks;
     for (size_t i = 0; i < race->count; i++) race->work += race->lanes[i]->context->ticks;
     for (size_t i = 0; i < race->busy_count; i++)
       board_absorb(context, board, &race->busy[i]->board);
     check_limits(context);
-    survey_if_slow(race);
   }
 }
 
@@ -219,6 +221,7 @@ void race(Problem *problem) {
   Context *context = problem->context;
   Race race = {
       .problem = problem, .course = course_of(problem), .bound = NEW_ZEROED(context, Front, 1)};
-  race.survey = survey_open(problem);
+  if (race.course.odds[BY_RELAX].promise <= 1 || !enabled(context, TECHNIQUE_PATIENCE))
+    race.survey = survey_open(problem); /* on what is nearly a tree, `relax` does this better */
   run_rounds(context, &race);
 }

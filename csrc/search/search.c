@@ -19,7 +19,8 @@ static void choose_and_run(Context *context, void *argument) {
 
   Op op = context->defender.op;
   if (op == OP_MAX && enabled(context, TECHNIQUE_SWEEP)) sweep(problem);
-  else if (op == OP_SUM && (enabled(context, TECHNIQUE_COVER) || enabled(context, TECHNIQUE_RELAX) || enabled(context, TECHNIQUE_WEIGH)))
+  else if (op == OP_SUM && (enabled(context, TECHNIQUE_COVER) ||
+                            enabled(context, TECHNIQUE_RELAX) || enabled(context, TECHNIQUE_WEIGH)))
     race(problem);
   else follow(problem);
 }

@@ -1,11 +1,13 @@
 /* Each threshold gets a floor from the messages of a web, and a purchase from a dive: gates are
- * fixed from the root down, a batch at a time, with a few passes between. The next thresholds halve
- * the stretches where most is in doubt. */
+ * fixed from the root down, a batch at a time, with a few passes between. Cycles have no web, and
+ * get a short turn of `cover` instead. The next thresholds halve the stretches where most is in
+ * doubt. */
 #include "search/survey.h"
 
 #include <string.h>
 
 #include "model/crew.h"
+#include "search/cover.h"
 #include "search/dual.h"
 #include "search/labels.h"
 #include "search/mend.h"
@@ -13,6 +15,7 @@
 #define SURVEYORS 4
 #define MOST_THRESHOLDS 256
 #define MOST_PASSES 128
+#define TICKS_TO_COVER 100000000
 #define BATCHES 24
 #define PASSES_PER_BATCH 5
 
@@ -21,6 +24,7 @@ typedef struct Surveyor {
   Context *context;
   Problem problem;
   Board board;
+  Cover *cover;
   Web web;
   Messages messages;
   int *labels;
@@ -37,8 +41,7 @@ struct Survey {
 
 Survey *survey_open(Problem *problem) {
   Context *context = problem->context;
-  if (problem->circuit->cyclic || context->attacker.op != OP_SUM || !enabled(context, TECHNIQUE_POTENTIALS))
-    return NULL;
+  if (context->attacker.op != OP_SUM || !enabled(context, TECHNIQUE_SURVEY)) return NULL;
   Survey *survey = NEW_ZEROED(context, Survey, 1);
   survey->problem = problem;
   for (Surveyor *s = survey->surveyors; s < survey->surveyors + SURVEYORS; s++)
@@ -88,19 +91,23 @@ static void dive(Surveyor *s) {
   }
 }
 
-static void look(Context *context, void *argument) {
-  Surveyor *s = argument;
+static void look_by_cover(Surveyor *s) {
+  uint64_t end = s->context->ticks + TICKS_TO_COVER;
+  if (!s->cover) s->cover = cover_open(&s->problem);
+  while (s->context->ticks < end && board_is_open(s->context, &s->board, s->threshold))
+    cover_step(s->cover, s->threshold);
+}
+
+static void look_by_web(Surveyor *s) {
+  Context *context = s->context;
   const Circuit *circuit = s->whole->circuit;
-  board_copy(context, &s->board, s->whole->board);
   if (!s->labels) {
-    problem_open(&s->problem, context, circuit, &s->board, &by_covering);
     web_open(&s->web, context, circuit);
     s->labels = NEW(context, int, 2 * (size_t)s->web.count);
     s->levels = NEW_ZEROED(context, Index, 2 * (size_t)circuit->count);
     s->best = s->levels + circuit->count;
   }
   uint64_t begun = context->ticks;
-  double start = now();
   s->price = IMPOSSIBLE;
   memset(s->best, 0, circuit->count * sizeof(Index));
   if (web_narrow(&s->web, s->threshold) && messages_begin(&s->messages, &s->web)) {
@@ -108,14 +115,26 @@ static void look(Context *context, void *argument) {
     if (s->price - floor > floor / 25) dive(s);
   }
   mend(&s->problem, s->best, s->threshold, 2 * (context->ticks - begun));
-  lap(context, ENGINE_POTENTIALS, &start);
+}
+
+static void look(Context *context, void *argument) {
+  Surveyor *s = argument;
+  double start = now();
+  board_copy(context, &s->board, s->whole->board);
+  if (!s->problem.context)
+    problem_open(&s->problem, context, s->whole->circuit, &s->board, &by_covering);
+  tally(context, COUNT_SURVEYS, 1);
+  if (s->whole->circuit->cyclic) look_by_cover(s);
+  else look_by_web(s);
+  lap(context, ENGINE_SURVEY, &start);
 }
 
 /* Money in doubt, times the share of the attacker's value that hangs on it. */
 static double doubt(const Problem *problem, Value low, Value high, Value middle) {
   Context *context = problem->context;
   if (middle <= low || !board_is_open(context, problem->board, middle)) return 0;
-  Value money = board_price(context, problem->board, high) - board_floor(context, problem->board, low);
+  Value money =
+      board_price(context, problem->board, high) - board_floor(context, problem->board, low);
   return (double)money * (double)(high - low) / (double)high;
 }
 
@@ -123,7 +142,8 @@ static double doubt(const Problem *problem, Value low, Value high, Value middle)
 static Value next_threshold(Survey *survey) {
   const Board *board = survey->problem->board;
   Context *context = survey->problem->context;
-  Value low = board_next_open(context, board, with_slack(&context->attacker, board->found.at->attacker), IMPOSSIBLE);
+  Value low = board_next_open(
+      context, board, with_slack(&context->attacker, board->found.at->attacker), IMPOSSIBLE);
   Value best = IMPOSSIBLE, cap = board->window.cap;
   double most = 0;
   if (low == IMPOSSIBLE) return low;
@@ -136,8 +156,12 @@ static Value next_threshold(Survey *survey) {
     if (area > most) most = area, best = middle;
     low = high;
   }
-  if (cap == IMPOSSIBLE && low < LARGEST_TOTAL / 4 && doubt(survey->problem, low, LARGEST_TOTAL, 2 * low + 2) > most &&
-      low / 4 <= board->found.at[board->found.count - 1 - (board->found.at[board->found.count - 1].attacker == IMPOSSIBLE)].attacker)
+  if (cap == IMPOSSIBLE && low < LARGEST_TOTAL / 4 &&
+      doubt(survey->problem, low, LARGEST_TOTAL, 2 * low + 2) > most &&
+      low / 4 <= board->found
+                     .at[board->found.count - 1 -
+                         (board->found.at[board->found.count - 1].attacker == IMPOSSIBLE)]
+                     .attacker)
     best = 2 * low + 2;
   if (best == IMPOSSIBLE) return best;
   size_t at = survey->count++;

@@ -144,7 +144,8 @@ static double bound_from_duals(const Tableau *tableau, const Program *program, c
   memcpy(reduced, program->costs, program->columns * sizeof(double));
   for (Index r = 0; r < program->rows; r++) {
     if (duals[r] == 0) continue;
-    add_scaled(reduced, program->matrix.at + (size_t)r * program->columns, -duals[r], program->columns);
+    add_scaled(reduced, program->matrix.at + (size_t)r * program->columns, -duals[r],
+               program->columns);
     bound += duals[r] * program->needs.at[r];
     size += duals[r];
   }

@@ -16,7 +16,7 @@ enum { AT_ZERO, AT_ONE, FREE };
 
 /* Variable `columns + r` is the slack of row r. The last line of the cells is the objective. */
 typedef struct Tableau {
-  Index width; /* the variables out of the basis that may still move */
+  Index width;                     /* the variables out of the basis that may still move */
   double *cells, *amounts, *moves; /* a move is 1 from the lower bound, and -1 from the upper */
   Index *basic, *outside;
   uint8_t *states; /* by column */

@@ -15,7 +15,8 @@ static void add_tie(Web *web, Index head, Index left, Index right) {
 
 /* The children of a node as two knots to add up. The deepest goes left, and more than two are
  * chained. */
-static void pair_up(Web *web, const Node *node, const Index *knots, const Index *depths, Index *pair) {
+static void pair_up(Web *web, const Node *node, const Index *knots, const Index *depths,
+                    Index *pair) {
   Index deepest = 0;
   for (Index c = 1; c < node->count; c++)
     if (depths[node->children[c]] > depths[node->children[deepest]]) deepest = c;
@@ -158,7 +159,8 @@ static void mark_stops(const Web *web, const Knot *knot, bool *marks) {
       else grid = true;
     }
   }
-  for (int at = 0; grid && at < width; at += (width + GRID_STOPS - 1) / GRID_STOPS) marks[at] = true;
+  for (int at = 0; grid && at < width; at += (width + GRID_STOPS - 1) / GRID_STOPS)
+    marks[at] = true;
   marks[width - 1] = true;
 }
 

@@ -1,8 +1,9 @@
 /* Branch and bound for one threshold, on rows that carry weights.
  *
  * Once layers are folded, an attack's value is linear in the purchase. So each attack gives a row,
- * "base + the weights of what is bought > threshold", which says far more than its clause, and holds
- * at every threshold. Few attacks ever matter. The search starts again when it meets a new one.
+ * "base + the weights of what is bought > threshold", which says far more than its clause, and
+ * holds at every threshold. Few attacks ever matter. The search starts again when it meets a new
+ * one.
  *
  * It looks only a little above the root's bound, where reduced costs fix most columns, and twice as
  * far each time that it finds nothing. */
@@ -55,9 +56,14 @@ Weigh *weigh_open(Problem *problem, const Layers *layers) {
   Context *context = problem->context;
   Index columns = (Index)layers->columns.count;
   Weigh *weigh = NEW(context, Weigh, 1);
-  *weigh = (Weigh){problem, context, layers, attacker_open(context, &layers->circuit, &by_covering),
-                   .threshold = IMPOSSIBLE, .age = IDLE_THRESHOLDS};
-  weigh->program = (Program){.columns = columns, .costs = NEW(context, double, 3 * (size_t)columns)};
+  *weigh = (Weigh){problem,
+                   context,
+                   layers,
+                   attacker_open(context, &layers->circuit, &by_covering),
+                   .threshold = IMPOSSIBLE,
+                   .age = IDLE_THRESHOLDS};
+  weigh->program =
+      (Program){.columns = columns, .costs = NEW(context, double, 3 * (size_t)columns)};
   weigh->reduced = weigh->program.costs + columns;
   weigh->x = weigh->reduced + columns;
   weigh->purchase = NEW_ZEROED(context, Index, problem->circuit->count);
@@ -148,7 +154,8 @@ static bool add_demand(Weigh *weigh) {
     }
   }
   for (Demand *d = weigh->demands.at; d < weigh->demands.at + weigh->demands.count; d++) {
-    if (!d->weights || d->base != fresh.base || memcmp(d->weights, fresh.weights, columns * sizeof(Value)))
+    if (!d->weights || d->base != fresh.base ||
+        memcmp(d->weights, fresh.weights, columns * sizeof(Value)))
       continue;
     release(weigh->context, fresh.weights);
     d->used = weigh->age;
@@ -173,7 +180,8 @@ static bool ask_attacker(Weigh *weigh, double least) {
   for (Index n = 0; n < layers->circuit.count; n++) {
     Value price = layers->bases[n];
     for (Index t = layers->first[n]; t < layers->first[n + 1]; t++)
-      price = combine_as(OP_SUM, NULL, price, x[layers->terms.at[t].column] ? layers->terms.at[t].weight : 0);
+      price = combine_as(OP_SUM, NULL, price,
+                         x[layers->terms.at[t].column] ? layers->terms.at[t].weight : 0);
     weigh->attacker.prices[n] = price;
   }
   tick(weigh->context, 2 * layers->terms.count);
@@ -184,7 +192,8 @@ static bool ask_attacker(Weigh *weigh, double least) {
 
 static void lower_dearest(Weigh *weigh) {
   Context *context = weigh->context;
-  Value cheaper = board_price(context, weigh->problem->board, weigh->threshold) - 1 - context->defender.slack;
+  Value cheaper =
+      board_price(context, weigh->problem->board, weigh->threshold) - 1 - context->defender.slack;
   if (cheaper < weigh->dearest) weigh->dearest = cheaper;
 }
 
@@ -215,7 +224,8 @@ static double solve_root(Weigh *weigh) {
   weigh->root = (Value)ceil(fmax(fmin(bound, cutoff(weigh)), 0) * weigh->scale * (1 - 1e-14));
   board_prove(context, board, weigh->threshold, weigh->root);
   weigh->floor = board_floor(context, board, weigh->threshold);
-  Value wanted = weigh->root + weigh->reach > weigh->floor ? weigh->root + weigh->reach : weigh->floor;
+  Value wanted =
+      weigh->root + weigh->reach > weigh->floor ? weigh->root + weigh->reach : weigh->floor;
   if (wanted < weigh->dearest && bound <= cutoff(weigh)) weigh->dearest = wanted;
   return bound;
 }
@@ -232,7 +242,8 @@ static void conclude(Weigh *weigh) {
   Context *context = weigh->context;
   Value price = board_price(context, weigh->problem->board, weigh->threshold);
   bool closed = weigh->dearest + 1 + context->defender.slack >= price;
-  board_prove(context, weigh->problem->board, weigh->threshold, closed ? price : weigh->dearest + 1);
+  board_prove(context, weigh->problem->board, weigh->threshold,
+              closed ? price : weigh->dearest + 1);
   Value needed = (closed ? price : weigh->dearest) - weigh->root;
   weigh->reach = closed ? (weigh->reach + needed) / 2 : 2 * needed + 1 + (Value)(weigh->scale / 64);
   weigh->searching = false;
@@ -278,7 +289,8 @@ static void examine(Weigh *weigh, double bound) {
 }
 
 void weigh_step(Weigh *weigh, Value threshold) {
-  if (threshold != weigh->threshold) weigh->threshold = threshold, weigh->age++, weigh->searching = false;
+  if (threshold != weigh->threshold)
+    weigh->threshold = threshold, weigh->age++, weigh->searching = false;
   int nodes = 0;
   do {
     if (weigh->searching) lower_dearest(weigh);
@@ -291,5 +303,5 @@ void weigh_step(Weigh *weigh, Value threshold) {
 }
 
 bool weigh_is_at_ease(const Weigh *weigh) {
-  return weigh->attacks < 8 + weigh->age / 3 && weigh->nodes < 5000 * weigh->age;
+  return weigh->attacks < 3 + weigh->age / 2 && weigh->nodes < 5000 * weigh->age;
 }

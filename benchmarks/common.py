@@ -6,8 +6,17 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
+from typing import Any
 
-BASELINE_CAP = 60
+BASELINES = {
+    "bottom-up": ("python_bottom_up.py",),
+    "potential": ("potential_front.py",),
+    "layers": ("layers_front.py",),
+    "maxsat": ("graph_front.py", "maxsat"),
+    "highs": ("graph_front.py", "highs"),
+    "milp": ("milp_front.py",),
+}
 
 
 def timed(function, seconds=0.5, most=5):
@@ -21,22 +30,27 @@ def timed(function, seconds=0.5, most=5):
     return min(times), result
 
 
-def baseline(shared, script, model):
-    """Return the baseline's own time for the solve, and whether it finished."""
-    command = [sys.executable, shared / "baseline" / script, model, str(BASELINE_CAP)]
+def baseline(name: str, model: Path, seconds: float) -> tuple[float, list[tuple[Any, Any]]] | None:
+    """Return a baseline's own time for the solve, and its front; or None if it took longer."""
+    script, *solver = BASELINES[name]
+    command = [
+        sys.executable,
+        Path(__file__).parent / "baseline" / script,
+        model,
+        str(seconds),
+        *solver,
+    ]
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
     try:
         done = subprocess.run(
-            command, capture_output=True, check=True, timeout=BASELINE_CAP + 3, env=environment
+            command, capture_output=True, check=True, timeout=seconds + 3, env=environment
         )
     except subprocess.TimeoutExpired:
-        return BASELINE_CAP, False
+        return None
     result = json.loads(done.stdout.splitlines()[-1])
-    return (
-        (min(result["seconds"], BASELINE_CAP), True)
-        if result["complete"]
-        else (BASELINE_CAP, False)
-    )
+    if not result["complete"] or result["seconds"] > seconds:
+        return None
+    return result["seconds"], [(d, float(a)) for d, a in result["front"]]
 
 
 def geometric_mean(values):

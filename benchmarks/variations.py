@@ -1,0 +1,94 @@
+"""The same rungs in other units, with other prices and orders, and on one thread."""
+
+import copy
+import random
+
+from common import ms, require, row, table
+from reference import Reference
+from rungs import cell, rungs, solve
+
+import adtpf
+
+CENTS = adtpf.Semiring.COST.on("cents")
+UNITS = {
+    "probability": ("probability", "cost"),
+    "skill": ("skill", "cost"),
+    "cents": (CENTS, CENTS),
+    "defender's probability": ("cost", "probability"),
+}
+
+
+def every_rung(options):
+    for ladder in ("ladder", "graphs") if options.shared else ("generated",):
+        yield from rungs(options, ladder)
+
+
+def steps_of(document):
+    return [node for node in document["nodes"].values() if "values" in node]
+
+
+def with_other_units(document):
+    document, rng = copy.deepcopy(document), random.Random(0)
+    dearest = max(step["values"]["cost"] for step in steps_of(document))
+    for values in (step["values"] for step in steps_of(document)):
+        cost = values["cost"]
+        values["skill"] = values["time"] = cost
+        values["probability"] = round(1 - 0.95 * cost / dearest, 3)
+        values["cents"] = round(cost + rng.randrange(100) / 100, 2)
+    return document
+
+
+def shuffled(document, seed):
+    """Prices move among the steps of one actor that are as many counters deep; so does the order."""
+    document, rng = copy.deepcopy(document), random.Random(seed)
+    nodes, reference = document["nodes"], Reference(document)
+    depth = {document["root"]: 0}
+    for name in reversed(reference.order):
+        for child in reference.children(name):
+            depth.setdefault(child, depth[name] + (nodes[name].get("trigger") == child))
+    groups = {}
+    for name in reference.order:
+        if "values" in nodes[name]:
+            groups.setdefault((nodes[name]["type"], depth[name]), []).append(nodes[name])
+        rng.shuffle(nodes[name].get("children", []))
+    for steps in groups.values():
+        for step, values in zip(
+            steps, rng.sample([s["values"] for s in steps], len(steps)), strict=True
+        ):
+            step["values"] = values
+    document["nodes"] = dict(rng.sample(list(nodes.items()), len(nodes)))
+    return document
+
+
+def variations(options):
+    table("Other units and shuffles, ms", "rung", "cost", *UNITS, "worst of 3 shuffles")
+    for name, document, _ in every_rung(options):
+        tree = adtpf.Tree.from_dict(with_other_units(document))
+        runs = [solve(tree, *units) for units in [(), *UNITS.values()]]
+        shuffles = [solve(adtpf.Tree.from_dict(shuffled(document, seed))) for seed in (1, 2, 3)]
+        worst = max(shuffles, key=lambda run: (run[1].gap, run[0]))
+        row(name, *(cell(*run) for run in [*runs, worst]))
+
+
+def threads(options):
+    table(
+        "Threads, on runs of half a second or more",
+        "model",
+        "one thread, ms",
+        "two threads, ms",
+        "ratio",
+    )
+    for name, document, _ in every_rung(options):
+        for seed in range(4):
+            tree = adtpf.Tree.from_dict(shuffled(document, seed) if seed else document)
+            two, front = solve(tree, threads=2)
+            if front.exact and two > 0.25:
+                one, alone = solve(tree, threads=1, timeout=60)
+                require(alone == front, f"{name} depends on the number of threads")
+                if one >= 0.5:
+                    row(
+                        f"{name}, shuffle {seed}" if seed else name,
+                        ms(one),
+                        ms(two),
+                        f"{one / two:.2f}",
+                    )

@@ -1,0 +1,114 @@
+"""The searches for attack graphs: weighted rows, potentials, and the survey."""
+
+import copy
+import itertools
+import json
+import random
+
+import generators
+import pytest
+from reference import Reference, close, guarded_model, network_model, tangled_model
+from test_engines import only, solve
+
+import adtpf
+from adtpf._solving.solve import Switches
+
+PRICES = {
+    "whole": lambda rng, cost: cost,
+    "decimal": lambda rng, cost: cost + rng.randrange(100) / 100,
+    "huge": lambda rng, cost: cost * 10**14 + rng.randrange(3),
+    "rounded": lambda rng, cost: cost / 7,
+    "odd": lambda rng, cost: rng.choice([0, "inf", *[cost] * 10]),
+}
+
+
+def priced(document, kind, seed):
+    document, rng = copy.deepcopy(document), random.Random(seed)
+    for node in document["nodes"].values():
+        if "values" in node and node["values"]["cost"] != "inf":
+            node["values"] = {"cost": PRICES[kind](rng, node["values"]["cost"])}
+    return document
+
+
+def small_graphs(seed):
+    yield generators.layered(2, 1, 4, seed)
+    yield generators.grid(2, 1, seed)
+    yield tangled_model(seed, 8, 7, 9, odd=0)
+    yield network_model(seed, 6, 12, 6, 11, odd=0)
+
+
+@pytest.mark.parametrize("prices", PRICES)
+@pytest.mark.parametrize(
+    ("switches", "counters"),
+    [
+        (only("weigh", "patience"), ["weigh_rows"]),
+        (only("weigh", "merge", "twins", "loops"), ["weigh_rows"]),
+        (only("survey", "cover"), ["potential_passes", "surveys"]),
+        (only("survey", "cover", "merge", "loops"), ["potential_passes"]),
+    ],
+    ids=["weigh", "weigh on merged leaves", "survey", "survey on merged leaves"],
+)
+def test_each_search_equals_enumeration(switches, counters, prices, seeds):
+    used = set()
+    for seed in seeds(12, prices):
+        for document in small_graphs(seed):
+            document = priced(document, prices, seed)
+            front = solve(document, _switches=switches)
+            steps = sum("values" in node for node in document["nodes"].values())
+            expected = solve(document, method="naive" if steps < 23 else "bdd")
+            assert close(front.pairs(), expected.pairs()), seed
+            used |= front.stats["counts"].keys()
+    assert used.issuperset(counters)
+
+
+def larger_graphs(seed):
+    yield generators.layered(2, 4, 10, seed)
+    yield generators.grid(4, 3, seed)
+    yield generators.directory(150, seed)
+    yield generators.network(2, 4, seed)
+    yield generators.mesh(4, 3, seed)
+    yield guarded_model(seed, 18, 0.3, odd=0)
+
+
+@pytest.mark.parametrize("prices", PRICES)
+def test_larger_graphs_equal_the_search_by_clauses(prices, seeds):
+    for seed in seeds(2, prices):
+        for document in larger_graphs(seed):
+            document = priced(document, prices, seed)
+            expected = solve(document, _switches=Switches(off=["weigh", "survey"])).pairs()
+            budget = expected[len(expected) // 2][0]
+            for switches in (Switches(), Switches(off=["patience"])):
+                assert close(solve(document, _switches=switches).pairs(), expected), seed
+                within = solve(document, budget=budget, _switches=switches).pairs()
+                assert close(within, expected[: len(expected) // 2 + 1]), seed
+
+
+@pytest.mark.filterwarnings("ignore::adtpf.InexactWarning")
+def test_a_run_that_is_cut_short_has_real_points_and_a_true_bound(seeds):
+    stopped = 0
+    for seed in seeds(2):
+        for document, check in itertools.product(larger_graphs(seed), (2, 5, 15, 40)):
+            exact, reference = solve(document).pairs(), Reference(document)
+            front = solve(
+                document,
+                timeout=60,
+                threads=1,
+                _switches=Switches(["patience"], failing_check=check),
+            )
+            stopped += not front.exact
+            assert all(any(e <= d and b >= a for e, b in front.bound) for d, a in exact)
+            for point in front[:: 1 + len(front) // 5]:
+                reference.check_witness(point)
+    assert stopped
+
+
+@pytest.mark.parametrize(
+    "family", ["mal", "flow", "mesh-s", "mesh-m", "grid-s", "grid-m", "directory-m", "network-s"]
+)
+def test_the_ladder_of_graphs(family, shared):
+    expected = json.loads((shared / "graphs/expected.json").read_text())
+    for name in (name for name in expected if name.startswith(family)):
+        tree = adtpf.load(shared / f"graphs/{name}.json.gz")
+        front = adtpf.pareto_front(tree)
+        assert front.pairs() == [(d, float(a)) for d, a in expected[name]["front"]]
+        Reference(tree.to_dict()).check_witness(front[len(front) // 2])
