@@ -30,12 +30,50 @@ from ._solving.progress import Progress
 __version__ = "0.1.0"
 
 __all__ = [
-    "AND", "INH", "OR", "Error", "Explanation", "Front", "InexactWarning", "LimitError",
-    "MemoryLimitError", "MissingDependencyError", "ModelError", "ModelWarning", "Node", "Point",
-    "Progress", "Semiring", "TimeLimitError", "Tree", "Uncertainty", "Verdict", "attack",
-    "best_attack", "best_attacks", "defense", "examples", "explain", "from_mal", "from_networkx", "load",
-    "node_fronts", "pareto_front", "plot_fronts", "random_tree", "report", "save", "sweep",
-    "template", "to_networkx", "uncertainty",
+    "AND",
+    "INH",
+    "OR",
+    "AttackFront",
+    "Error",
+    "Explanation",
+    "Front",
+    "InexactWarning",
+    "LimitError",
+    "MemoryLimitError",
+    "MissingDependencyError",
+    "ModelError",
+    "ModelWarning",
+    "Node",
+    "Point",
+    "Progress",
+    "Roadmap",
+    "Semiring",
+    "TimeLimitError",
+    "Tree",
+    "Uncertainty",
+    "Verdict",
+    "attack",
+    "attack_front",
+    "best_attack",
+    "best_attacks",
+    "defense",
+    "examples",
+    "explain",
+    "explore",
+    "from_mal",
+    "from_networkx",
+    "load",
+    "node_fronts",
+    "pareto_front",
+    "plot_fronts",
+    "random_tree",
+    "report",
+    "roadmap",
+    "save",
+    "sweep",
+    "template",
+    "to_networkx",
+    "uncertainty",
 ]  # fmt: skip
 
 # The rest is imported on first use, so that `import adtpf` stays quick.
@@ -47,6 +85,9 @@ _LAZY = {
     "_public.generate": ("random_tree",),
     "_public.graphs": ("from_mal", "from_networkx", "to_networkx"),
     "_public.pictures": ("plot_fronts", "report"),
+    "_public.roadmaps": ("Roadmap", "roadmap"),
+    "_public.tradeoffs": ("AttackFront", "attack_front"),
+    "_public.widget": ("explore",),
     "_public.sweep": ("sweep",),
     "_public.uncertainty": ("Uncertainty", "uncertainty"),
 }
@@ -59,8 +100,11 @@ if _typing.TYPE_CHECKING:
     from ._public.generate import random_tree
     from ._public.graphs import from_mal, from_networkx, to_networkx
     from ._public.pictures import plot_fronts, report
+    from ._public.roadmaps import Roadmap, roadmap
     from ._public.sweep import sweep
+    from ._public.tradeoffs import AttackFront, attack_front
     from ._public.uncertainty import Uncertainty, uncertainty
+    from ._public.widget import explore
 else:
 
     def __getattr__(name):

@@ -10,11 +10,15 @@ sys.path.insert(1, str(Path(__file__).parents[1] / "tests"))
 
 import features
 import ladders
+import risks
 import variations
 
 LADDERS = ("ladder", "graphs", "generated")
 PARTS = {
     **{name: partial(ladders.against_baselines, name) for name in LADDERS},
+    "fault-trees": risks.fault_trees,
+    "chance": risks.chance_fronts,
+    "tradeoffs": risks.tradeoffs,
     "variations": variations.variations,
     "threads": variations.threads,
     "order": features.order,
@@ -22,7 +26,7 @@ PARTS = {
     "loading": features.loading,
     "questions": features.questions,
 }
-WITHOUT_DATA = ("generated", "variations", "threads", "scale")
+WITHOUT_DATA = ("generated", "variations", "threads", "scale", "tradeoffs")
 
 
 def main() -> None:

@@ -1,11 +1,14 @@
 #include "solve.h"
 
+#include <stdlib.h>
+
 #include "engines/witness.h"
 #include "engines/auto.h"
 #include "engines/bdd.h"
 #include "reduce/bottom_up.h"
 #include "engines/naive.h"
 #include "reduce/reduce.h"
+#include "risk/risk.h"
 
 /* After a stop, the estimate gets this long. Ctrl-C must be answered within 0.2 s. */
 #define GRACE_SECONDS 0.05
@@ -44,6 +47,13 @@ static void run_method(Context *context, void *argument) {
   Progress *progress = &job->progress;
   Front *front = &job->solution->front;
   double start = now();
+  if (request->chances) {
+    solve_risk(context,
+               &(Risk){request->model, request->chances, request->impacts, request->budget,
+                       progress->traces, front, &job->solution->bound, &job->solution->means});
+    lap(context, ENGINE_RISK, &start);
+    return;
+  }
   if (request->method == METHOD_NAIVE) {
     *front = naive_front(context, &request->model, progress->traces, request->budget);
     lap(context, ENGINE_NAIVE, &start);
@@ -88,7 +98,7 @@ static Status salvage(Context *context, Job *job, Status status) {
 }
 
 Status solve(Run *run, const Request *request, Solution *solution) {
-  *solution = (Solution){.traces.steps = request->model.tree->count};
+  *solution = (Solution){.traces.steps = request->model.tree->count, .is_risk = request->chances};
   Context work, *kept = &solution->context;
   context_open(&work, run);
   context_open(kept, run);
@@ -102,11 +112,13 @@ Status solve(Run *run, const Request *request, Solution *solution) {
   bool stopped = status == STATUS_TIMEOUT || status == STATUS_MEMORY ||
                  status == STATUS_TOO_MANY_POINTS ||
                  (status == STATUS_INTERRUPTED && !has_custom(&work));
-  if (stopped && request->method == METHOD_AUTO) status = salvage(&work, &job, status);
-  front_drop_ties(&work, &solution->front);
+  if (stopped && request->method == METHOD_AUTO && !request->chances)
+    status = salvage(&work, &job, status);
+  if (!solution->means.count) front_drop_ties(&work, &solution->front);
 
   adopt(kept, solution->front.at);
   adopt(kept, solution->bound.at);
+  adopt(kept, solution->means.at);
   adopt(kept, solution->traces.joins.at);
   context_close(&work);
   kept->stats = work.stats;
@@ -121,12 +133,14 @@ typedef struct Question {
   size_t point;
   uint8_t *chosen;
   Value value;
+  Tradeoff *tradeoff;
 } Question;
 
 static void answer_purchase(Context *context, void *argument) {
   Question *q = argument;
-  find_purchase(context, q->model, &q->solution->traces, q->solution->front.at[q->point],
-                q->chosen);
+  Point point = q->solution->front.at[q->point];
+  if (q->solution->is_risk) trace_expand(context, &q->solution->traces, point.trace, q->chosen);
+  else find_purchase(context, q->model, &q->solution->traces, point, q->chosen);
 }
 
 static void answer_reply(Context *context, void *argument) {
@@ -137,6 +151,29 @@ static void answer_reply(Context *context, void *argument) {
 static void answer_useful(Context *context, void *argument) {
   Question *q = argument;
   find_useful(context, q->model, q->chosen);
+}
+
+static void answer_tradeoffs(Context *context, void *argument) {
+  Question *q = argument;
+  Tradeoff own = *q->tradeoff;
+  Point *options;
+  Circuit circuit = circuit_of(context, q->model, &options);
+  for (Index n = 0; n < circuit.count; n++) {
+    if (circuit.nodes[n].kind != LEAF) continue;
+    bool attack = q->model->tree->types[n] == NODE_ATTACK, costs = false;
+    for (size_t k = 0; attack && k < own.count; k++) costs |= own.criteria[k].values[n] != EMPTY;
+    circuit.nodes[n].count = 1;
+    circuit.nodes[n].options[0] =
+        costs ? (Point){.attacker = 1, .trace = trace_of_step(n)} : (Point){0};
+    if (q->model->states[n] == (attack ? STATE_BARRED : STATE_TAKEN))
+      become_constant(context, &circuit.nodes[n], false);
+  }
+  tidy(context, &circuit);
+  find_tradeoffs(context, &circuit, &own);
+  Index *copy = malloc(own.attacks.count * sizeof(Index) + 1);
+  if (!copy) fail(context, STATUS_MEMORY);
+  for (size_t i = 0; i < own.attacks.count; i++) copy[i] = own.attacks.at[i];
+  q->tradeoff->attacks = (Indices){copy, own.attacks.count, 0};
 }
 
 static Status ask(Run *run, void (*answer)(Context *, void *), void *question) {
@@ -150,16 +187,20 @@ static Status ask(Run *run, void (*answer)(Context *, void *), void *question) {
 
 Status solve_purchase(Run *run, const Model *model, const Solution *solution, size_t point,
                       uint8_t *chosen) {
-  return ask(run, answer_purchase, &(Question){model, solution, point, chosen, EMPTY});
+  return ask(run, answer_purchase, &(Question){model, solution, point, chosen, EMPTY, NULL});
 }
 
 Status solve_reply(Run *run, const Model *model, uint8_t *chosen, Value *value) {
-  Question question = {model, NULL, 0, chosen, IMPOSSIBLE};
+  Question question = {model, NULL, 0, chosen, IMPOSSIBLE, NULL};
   Status status = ask(run, answer_reply, &question);
   *value = question.value;
   return status;
 }
 
 Status solve_useful(Run *run, const Model *model, uint8_t *chosen) {
-  return ask(run, answer_useful, &(Question){model, NULL, 0, chosen, EMPTY});
+  return ask(run, answer_useful, &(Question){model, NULL, 0, chosen, EMPTY, NULL});
+}
+
+Status solve_tradeoffs(Run *run, const Model *model, Tradeoff *tradeoff) {
+  return ask(run, answer_tradeoffs, &(Question){.model = model, .tradeoff = tradeoff});
 }

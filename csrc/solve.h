@@ -4,7 +4,7 @@
 #ifndef ADTPF_SOLVE_H
 #define ADTPF_SOLVE_H
 
-#include "model/circuit.h"
+#include "attack/tradeoff.h"
 
 #define METHODS(X) X(METHOD_AUTO) X(METHOD_NAIVE) X(METHOD_BOTTOM_UP) X(METHOD_BDD)
 
@@ -16,7 +16,8 @@ typedef struct Request {
   Model model;
   Method method; /* METHOD_BOTTOM_UP is for trees only */
   Value budget;
-  Indices order; /* for METHOD_BDD: every step, or none */
+  Indices order;                   /* for METHOD_BDD: every step, or none */
+  const double *chances, *impacts; /* as in a Risk. With no chances, the semirings are solved for */
 } Request;
 
 /* It must not move between `solve` and `solution_free`. */
@@ -24,7 +25,9 @@ typedef struct Solution {
   Context context; /* owns the rest, and has the counters */
   Front front;
   Front bound; /* only if an "auto" run was stopped; `front` then has the real points found */
+  Front means; /* as in a Risk */
   Traces traces;
+  bool is_risk;
 } Solution;
 
 Status solve(Run *, const Request *, Solution *);
@@ -34,6 +37,9 @@ void solution_free(Solution *);
 Status solve_purchase(Run *, const Model *, const Solution *, size_t point, uint8_t *chosen);
 /* Flags the best attack on the defenses that are flagged already. */
 Status solve_reply(Run *, const Model *, uint8_t *chosen, Value *value);
+
+/* With the defenses that are not TAKEN left out. `tradeoff->attacks.at` is the caller's to free. */
+Status solve_tradeoffs(Run *, const Model *, Tradeoff *);
 
 /* Flags the attacks that may be part of a minimal attack. No other is. */
 Status solve_useful(Run *, const Model *, uint8_t *chosen);

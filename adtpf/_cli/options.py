@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import adtpf
 
 from .._public.files import Loader
-from .._public.terminal import BUILT_IN, METHODS, READERS, as_semiring, exact_float, names_something
+from .._public.terminal import MEASURES, METHODS, READERS, as_semiring, exact_float, names_something
 from .streams import source_of
 
-SEMIRINGS = f"{', '.join(BUILT_IN)}; or SEMIRING:ATTRIBUTE, as in cost:euros (default: cost)"
+SEMIRINGS = f"{', '.join(MEASURES)}; or SEMIRING:ATTRIBUTE, as in cost:euros (default: cost)"
 READING = ("encoding", "attribute", "decimal", "proponent", "goal", "entry", "language")
 
 
@@ -113,11 +113,23 @@ def add_names(group: Any, option: str, help: str) -> None:
     group.add_argument(option, action="extend", nargs="+", metavar="NAME", help=help)
 
 
+def add_within(group: Any) -> None:
+    group.add_argument(
+        "--within",
+        action="append",
+        default=[],
+        type=setting,
+        metavar="S=LIMIT",
+        help="a limit on the attacker, such as skill=3",
+    )
+
+
 def add_question(parser: ArgumentParser, settled: bool = True) -> Any:
     add_model(parser)
     group = parser.add_argument_group("solving")
     group.add_argument("--attacker", default="cost", metavar="S", help=SEMIRINGS)
     group.add_argument("--defender", default="cost", metavar="S", help="the same, for the defender")
+    add_within(group)
     if settled:
         add_names(group, "--deployed", "defenses that are in place already")
         add_names(group, "--excluded", "defenses that are not on offer")
@@ -183,7 +195,11 @@ def semiring_of(text: str) -> adtpf.Semiring:
     return as_semiring(name).on(attribute) if attribute else as_semiring(name)
 
 
-def _names(tree: adtpf.Tree, words: list[str] | None) -> list[str] | None:
+def criterion_of(text: str) -> str | adtpf.Semiring:
+    return semiring_of(text) if ":" in text else text
+
+
+def names_of(tree: adtpf.Tree, words: list[str] | None) -> list[str] | None:
     """A word that is no step's name or pattern may be several, with commas between."""
     if words is None:
         return None
@@ -196,13 +212,14 @@ def _names(tree: adtpf.Tree, words: list[str] | None) -> list[str] | None:
 
 def question_of(tree: adtpf.Tree, arguments: Namespace) -> dict[str, Any]:
     names = {
-        key: _names(tree, getattr(arguments, key))
+        key: names_of(tree, getattr(arguments, key))
         for key in ("deployed", "excluded", "defenses", "order")
         if key in arguments
     }
     return {
         "attacker": semiring_of(arguments.attacker),
         "defender": semiring_of(arguments.defender),
+        "within": {criterion_of(name): limit for name, limit in arguments.within} or None,
         **names,
     }
 

@@ -21,20 +21,27 @@ from .._public.terminal import (
 from .options import (
     Command,
     add_json,
+    add_model,
     add_names,
     add_question,
     add_solving,
+    add_within,
+    criterion_of,
     load_tree,
+    names_of,
     question_of,
     solve,
 )
-from .streams import show, target_of, width
+from .streams import picture_writer, show, target_of, width
 
 
 def _front_options(parser: ArgumentParser) -> None:
     add_json(parser)
     parser.add_argument(
         "-o", "--output", metavar="OUT", help="write a .csv, .tsv, .xlsx or .json file"
+    )
+    parser.add_argument(
+        "--full", action="store_true", help="print every point in full, however long"
     )
     add_solving(parser)
 
@@ -55,7 +62,7 @@ def front(arguments: Namespace) -> None:
             show(
                 json.dumps(result.to_dict())
                 if arguments.json
-                else front_text(result, width=width())
+                else front_text(result, width(), arguments.full)
             )
 
     tree = load_tree(arguments)
@@ -99,6 +106,36 @@ def attacks(arguments: Namespace) -> None:
         show(f"{NO_ATTACK.capitalize()}.")
 
 
+def _attack_front_options(parser: ArgumentParser) -> None:
+    add_json(parser)
+    parser.add_argument("-o", "--output", metavar="OUT", help="also draw it, as .png, .svg or .pdf")
+    add_model(parser)
+    group = parser.add_argument_group("solving")
+    group.add_argument(
+        "--attributes", nargs="+", default=["cost", "time"], metavar="S", help="default: cost time"
+    )
+    add_within(group)
+    add_names(group, "--defenses", "the defenses in place")
+    group.add_argument("--timeout", type=float, metavar="SECONDS")
+
+
+def attack_front(arguments: Namespace) -> None:
+    draw, tree = picture_writer(arguments.output), load_tree(arguments)
+    points = adtpf.attack_front(
+        tree,
+        [criterion_of(name) for word in arguments.attributes for name in word.split(",")],
+        names_of(tree, arguments.defenses),
+        within={criterion_of(name): limit for name, limit in arguments.within} or None,
+        timeout=arguments.timeout,
+    )
+    draw(points)
+    document = {
+        "attributes": points.attributes,
+        "points": [point_document(point) for point in points],
+    }
+    show(json.dumps(document) if arguments.json else str(points))
+
+
 COMMANDS = (
     Command(
         "front",
@@ -107,4 +144,10 @@ COMMANDS = (
         front,
     ),
     Command("attacks", "the best attacks against given defenses", _attacks_options, attacks),
+    Command(
+        "attack-front",
+        "the attacks that no other beats on every attribute",
+        _attack_front_options,
+        attack_front,
+    ),
 )

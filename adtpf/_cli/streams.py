@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import shutil
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import adtpf
+
+from .._public.terminal import PICTURE_FORMATS, format_for, lone_figure, save_figure
 
 
 def source_of(path: str) -> Any:
@@ -27,3 +30,14 @@ def show(text: str) -> None:
 
 def width() -> int:
     return shutil.get_terminal_size((110, 24)).columns
+
+
+def picture_writer(output: str | None) -> Callable[[Any], None]:
+    """Check the file's name now, and return what draws a result there once it is ready."""
+    format = output and format_for(target_of(output), None, PICTURE_FORMATS, "png")
+
+    def draw(result: Any) -> None:
+        if format:
+            save_figure(result.plot(ax=lone_figure().subplots()).figure, target_of(output), format)
+
+    return draw

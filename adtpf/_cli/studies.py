@@ -10,17 +10,17 @@ import adtpf
 
 from .._public.terminal import (
     OTHERS,
-    PICTURE_FORMATS,
     band_document,
-    format_for,
     json_value,
     listing,
-    lone_figure,
+    measure_text,
+    measure_title,
     names_something,
     plural,
     point_document,
     quote,
-    save_figure,
+    roadmap_document,
+    spend_text,
     text_table,
     value_text,
 )
@@ -31,8 +31,9 @@ from .options import (
     load_tree,
     number,
     question_of,
+    semiring_of,
 )
-from .streams import show, target_of, width
+from .streams import picture_writer, show, width
 
 
 def _explain_options(parser: ArgumentParser) -> None:
@@ -50,9 +51,14 @@ def explain(arguments: Namespace) -> None:
         verdicts = [dict(zip(row._fields, json_value(row), strict=True)) for row in rows]
         show(json.dumps({"point": point_document(rows.point), "defenses": verdicts}))
     else:
-        spent, value = value_text(rows.point.defender), value_text(rows.point.attacker)
+        attacker = semiring_of(arguments.attacker)
+        spent, value = (
+            spend_text(attacker, rows.point.defender),
+            measure_text(attacker, rows.point.attacker),
+        )
+        subject = {"chance": "a chance of", "loss": "a loss of"}.get(attacker.name, "the attacker")
         show(
-            f"The best purchases take {spent} of the budget, and leave the attacker {value}.\n\n{rows!r}"
+            f"The best purchases take {spent} of the budget, and leave {subject} {value}.\n\n{rows!r}"
         )
 
 
@@ -99,9 +105,7 @@ def _ranges(tree: adtpf.Tree, arguments: Namespace) -> dict[str, Any]:
 
 
 def uncertainty(arguments: Namespace) -> None:
-    format = arguments.output and format_for(
-        target_of(arguments.output), None, PICTURE_FORMATS, "png"
-    )
+    draw = picture_writer(arguments.output)
     tree = load_tree(arguments)
     study = adtpf.uncertainty(
         tree,
@@ -112,10 +116,7 @@ def uncertainty(arguments: Namespace) -> None:
         **question_of(tree, arguments),
     )
     shares = None if arguments.budget is None else study.frequency(arguments.budget)
-    if format:
-        save_figure(
-            study.plot(ax=lone_figure().subplots()).figure, target_of(arguments.output), format
-        )
+    draw(study)
     if arguments.json:
         document = {
             name: json_value(getattr(study, name).pairs()) for name in ("nominal", "best", "worst")
@@ -123,9 +124,13 @@ def uncertainty(arguments: Namespace) -> None:
         band = band_document(study)
         show(json.dumps(document | {"samples": study.samples, "band": band, "frequency": shares}))
         return
-    show(
-        f"The attacker's best reply at each budget, over {plural(study.samples, 'sample')}:\n\n{study!r}"
+    attacker = study.nominal.attacker
+    subject = (
+        measure_title(attacker)
+        if attacker.name in ("chance", "loss")
+        else "The attacker's best reply"
     )
+    show(f"{subject} at each budget, over {plural(study.samples, 'sample')}:\n\n{study!r}")
     if shares is not None:
         rows = [[name, f"{share:.0%}"] for name, share in shares.items()]
         show(
@@ -136,7 +141,47 @@ def uncertainty(arguments: Namespace) -> None:
         )
 
 
+def _roadmap_options(parser: ArgumentParser) -> None:
+    add_json(parser)
+    parser.add_argument("-o", "--output", metavar="OUT", help="also draw it, as .png, .svg or .pdf")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="for all the stages")
+    group = add_question(parser)
+    group.add_argument(
+        "--budgets",
+        type=number,
+        nargs="+",
+        required=True,
+        metavar="TOTAL",
+        help="what may be spent by the end of each stage",
+    )
+    group.add_argument(
+        "--favour",
+        choices=("last", "first"),
+        default="last",
+        help="the stage that reaches the front (default: last)",
+    )
+
+
+def roadmap(arguments: Namespace) -> None:
+    draw, tree = picture_writer(arguments.output), load_tree(arguments)
+    plan = adtpf.roadmap(
+        tree,
+        arguments.budgets,
+        arguments.favour,
+        timeout=arguments.timeout,
+        **question_of(tree, arguments),
+    )
+    draw(plan)
+    show(json.dumps(roadmap_document(plan)) if arguments.json else str(plan))
+
+
 COMMANDS = (
+    Command(
+        "roadmap",
+        "what to buy in each year, keeping what was bought before",
+        _roadmap_options,
+        roadmap,
+    ),
     Command(
         "explain", "whether each defense is worth buying at a budget", _explain_options, explain
     ),

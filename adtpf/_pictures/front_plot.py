@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from .._records.errors import ModelError, require
 from .._records.point import Point
 from .._records.result import Pair, Result
-from .._text.style import INK, MUTED, SERIES, shortened, spread_out
+from .._text.style import INK, MUTED, SERIES, measure_title, percent_text, shortened, spread_out
 from .canvas import add_legend, dress, new_axes, text_measure
 from .fonts import cover_characters
 
@@ -63,9 +63,15 @@ class Frame:
 
     def height(self, value: Any, infinity: float | None = None) -> float:
         attacker = self.front.attacker
-        if value == attacker.impossible and not attacker._is_probability:
+        if value == attacker.impossible and not attacker._falls:
             return infinity or self.infinity or self.top
         return float(value)
+
+    def name_of(self, tick: float) -> str:
+        attacker = self.front.attacker
+        if attacker._is_risk:
+            return percent_text(tick) if attacker._is_probability else tick_text(tick)
+        return "0: no\nattack left" if attacker._is_probability and not tick else tick_text(tick)
 
     def corners(self, pairs: list[Pair]) -> tuple[list[float], list[float]]:
         """Return the points of a staircase, with the last step carried to the edge."""
@@ -81,7 +87,9 @@ class Frame:
         dress(
             ax,
             f"Defender's budget ({front.defender._caption})",
-            f"Attacker's best reply ({front.attacker._caption})",
+            measure_title(front.attacker)
+            if front.attacker._is_risk
+            else f"Attacker's best reply ({front.attacker._caption})",
         )
         ax.set_xlim(self.start - 0.03 * (self.end - self.start), self.end)
         ax.set_ylim(self.bottom - 0.03 * (self.top - self.bottom), self.top)
@@ -95,10 +103,7 @@ class Frame:
             for tick in ticks
             if self.bottom <= tick <= self.highest + 0.1 * (self.highest - self.bottom)
         ]
-        names = [
-            "0: no\nattack left" if front.attacker._is_probability and not tick else tick_text(tick)
-            for tick in ticks
-        ]
+        names = [self.name_of(tick) for tick in ticks]
         if self.infinity is not None:
             ax.axhline(self.infinity, color=MUTED, linewidth=0.8, linestyle=(0, (1, 3)), zorder=1)
             ticks, names = [*ticks, self.infinity], [*names, "no attack\nleft"]
@@ -256,7 +261,7 @@ def _draw(
             ax,
             handles,
             names,
-            loc="upper right" if frame.front.attacker._is_probability else "lower right",
+            loc="upper right" if frame.front.attacker._falls else "lower right",
         )
     cover_characters(ax)
     return ax, frame, found

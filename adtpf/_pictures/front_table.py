@@ -6,10 +6,10 @@ import html
 from collections.abc import Sequence
 
 from .._records.errors import plural
-from .._records.point import NO_ATTACK, Point
-from .._records.result import Result
+from .._records.point import NO_ATTACK
+from .._records.result import CONFIDENCE, Result
 from .._records.semiring import Semiring
-from .._text.style import value_text
+from .._text.style import measure_text, measure_title, spend_text
 from .tables import html_table, text_table
 
 
@@ -23,27 +23,52 @@ def names_text(names: Sequence[str] | None, most: int | None = None) -> str:
 def headings(attacker: Semiring, defender: Semiring) -> list[str]:
     return [
         f"Defender {defender._caption}",
-        f"Attacker {attacker._caption}",
+        measure_title(attacker),
         "Defenses to buy",
-        "Attacker's best reply",
+        "Likeliest single attack" if attacker._is_risk else "Attacker's best reply",
     ]
 
 
+def figures(front: Result, index: int) -> list[str]:
+    point = front.points[index]
+    value = measure_text(front.attacker, point.attacker)
+    if front.intervals:
+        low, high = (measure_text(front.attacker, end) for end in front.intervals[index])
+        value += f" ({low} to {high})"
+    return [spend_text(front.attacker, point.defender), value]
+
+
 def _rows(front: Result, most: int | None, most_names: int | None) -> list[list[str]]:
-    def row(point: Point) -> list[str]:
+    def row(index: int) -> list[str]:
+        point = front.points[index]
         names = (names_text(steps, most_names) for steps in (point.defenses, point.attacks))
-        return [value_text(point.defender), value_text(point.attacker), *names]
+        return [*figures(front, index), *names]
 
     if most is None or front.size <= most:
-        return list(map(row, front.listed()))
+        return list(map(row, range(front.size)))
     return [
-        *map(row, front.listed(range(most // 2))),
+        *map(row, range(most // 2)),
         ["…"] * 4,
-        *map(row, front.listed(range(front.size - most // 2, front.size))),
+        *map(row, range(front.size - most // 2, front.size)),
     ]
 
 
 def summary(front: Result) -> str:
+    if not front.has_optimum:
+        return _standing(front)
+    best = front.points[front.optimum()]
+    spent, loss = (
+        spend_text(front.attacker, best.defender),
+        measure_text(front.attacker, best.attacker),
+    )
+    return (
+        f"{_standing(front)} Spend plus loss is least at a spend of {spent}, with a loss of {loss}."
+    )
+
+
+def _standing(front: Result) -> str:
+    if front.intervals:
+        return f"{plural(front.size, 'point')}, NOT EXACT: sampled, with {CONFIDENCE:.0%} confidence intervals."
     if front.exact:
         return f"{plural(front.size, 'point')}, exact."
     gap = "" if front.gap is None else f" Gap to the proved bound: {front.gap:.1%}."

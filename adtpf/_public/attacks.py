@@ -5,6 +5,7 @@ from __future__ import annotations
 from .._records.errors import ModelError, quote
 from .._records.point import Point
 from .._records.semiring import Semiring
+from .._solving.limits import Within
 from .._solving.problem import Names
 from .._studies import attacks
 from .tree import Tree, model_of
@@ -16,13 +17,14 @@ def best_attack(
     attacker: str | Semiring = "cost",
     defender: str | Semiring = "cost",
     *,
+    within: Within = None,
     timeout: float | None = None,
 ) -> Point:
     """Return the attacker's best reply to these defenses.
 
     Parameters
     ----------
-    tree, attacker, defender
+    tree, attacker, defender, within
         As for `pareto_front`. The point's ``defender`` is None if a defense has no value.
     defenses
         The names of the defenses in place.
@@ -36,7 +38,7 @@ def best_attack(
     >>> point.attacker, point.attacks
     (90, ('Eavesdrop', 'Steal card', 'Withdraw cash'))
     """
-    side = attacks.Attacker(model_of(tree), defenses, attacker, defender, timeout)
+    side = attacks.Attacker(model_of(tree), defenses, attacker, defender, timeout, within)
     return side.best()
 
 
@@ -47,6 +49,7 @@ def best_attacks(
     attacker: str | Semiring = "cost",
     defender: str | Semiring = "cost",
     *,
+    within: Within = None,
     timeout: float | None = None,
 ) -> list[Point]:
     """Return the `k` best minimal attacks, best first, or all of them if there are fewer.
@@ -62,5 +65,5 @@ def best_attacks(
     """
     if isinstance(k, bool) or not hasattr(k, "__index__") or k < 0:
         raise ModelError(f"k must be a whole number, 0 or more, not {quote(k)}.")
-    side = attacks.Attacker(model_of(tree), defenses, attacker, defender, timeout)
+    side = attacks.Attacker(model_of(tree), defenses, attacker, defender, timeout, within)
     return attacks.best_attacks(side, k)

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, overload
 from .._pictures.tables import html_table, text_table
 from .._records.errors import require
 from .._records.point import Point
-from .._records.semiring import Semiring
+from .._records.semiring import Semiring, as_semiring
+from .._solving.limits import Within
 from .._solving.problem import Names
 from .._solving.solve import Question
 from .._studies import explain as study
 from .._studies.explain import Verdict
-from .._text.style import value_text
+from .._text.style import measure_text
 from .tree import Tree, model_of
 
 if TYPE_CHECKING:
@@ -21,11 +22,11 @@ if TYPE_CHECKING:
 
 __all__ = ["Explanation", "Verdict", "explain"]
 
-HEADINGS = ["Defense", "In the best purchases", "Attacker without it", "Attacker with it forced"]
-
 
 class Explanation(Sequence[Verdict]):
     """A `Verdict` for each defense on offer, by position or by name. `point` is the best point."""
+
+    _attacker = Semiring.COST
 
     def __init__(self, point: Point, rows: list[Verdict]) -> None:
         self.point = point
@@ -55,22 +56,31 @@ class Explanation(Sequence[Verdict]):
         )
         return frame
 
+    def _headings(self) -> list[str]:
+        subject = self._attacker.name.capitalize() if self._attacker._is_risk else "Attacker"
+        return [
+            "Defense",
+            "In the best purchases",
+            f"{subject} without it",
+            f"{subject} with it forced",
+        ]
+
     def _cells(self) -> list[list[str]]:
         return [
             [
                 name,
                 included,
-                value_text(without),
-                "over budget" if forced is None else value_text(forced),
+                measure_text(self._attacker, without),
+                "over budget" if forced is None else measure_text(self._attacker, forced),
             ]
             for name, included, without, forced in self._rows
         ]
 
     def __repr__(self) -> str:
-        return text_table(HEADINGS, self._cells(), (2, 3), 100)
+        return text_table(self._headings(), self._cells(), (2, 3), 100)
 
     def _repr_html_(self) -> str:
-        return html_table(HEADINGS, self._cells(), (2, 3))
+        return html_table(self._headings(), self._cells(), (2, 3))
 
 
 def explain(
@@ -81,6 +91,7 @@ def explain(
     *,
     deployed: Names = None,
     excluded: Names = None,
+    within: Within = None,
     timeout: float | None = None,
 ) -> Explanation:
     """Say of each defense whether the best purchases within a budget include it.
@@ -101,6 +112,14 @@ def explain(
     SMS authentication   every                                    80                       140
     """
     question = Question(
-        attacker, defender, budget=budget, deployed=deployed, excluded=excluded, timeout=timeout
+        attacker,
+        defender,
+        budget=budget,
+        deployed=deployed,
+        excluded=excluded,
+        timeout=timeout,
+        within=within,
     )
-    return Explanation(*study.explain(model_of(tree), question))
+    explanation = Explanation(*study.explain(model_of(tree), question))
+    explanation._attacker = as_semiring(attacker)
+    return explanation

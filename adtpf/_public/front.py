@@ -55,12 +55,28 @@ class Front(Sequence[Point]):
 
     @property
     def gap(self) -> float | None:
-        """How far the points may be from the best, from 0 to 1. None for a user's semiring.
+        """How far the points may be from the best, from 0 to 1. None for estimates, or a user's semiring.
 
-        It is the mean of 1 - found/bound (bound/found for probability), over the budgets from
+        It is the mean of 1 - found/bound (bound/found for a probability or a loss), over the budgets from
         nothing to the dearest point found.
         """
         return self._result.gap
+
+    @property
+    def intervals(self) -> list[Pair] | None:
+        """If the values are estimates from sampling, the 95% confidence interval of each."""
+        return self._result.intervals
+
+    def optimum(self) -> Point:
+        """Return the point with the least spend plus expected loss. It needs ``attacker="loss"``.
+
+        Examples
+        --------
+        >>> import adtpf
+        >>> adtpf.pareto_front(adtpf.examples.office_network(), "loss").optimum().defenses
+        ('MFA',)
+        """
+        return self[self._result.optimum()]
 
     def at(self, budget: Any) -> Point:
         """Return the best point within a budget.
@@ -153,6 +169,7 @@ class Front(Sequence[Point]):
             "_bound": result.bound,
             "_budget": result.budget,
             "_deployed": result.deployed,
+            "_intervals": result.intervals,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -167,6 +184,7 @@ class Front(Sequence[Point]):
             bound=state.get("_bound", []),
             budget=state["_budget"],
             deployed=state["_deployed"],
+            intervals=state.get("_intervals"),
         )
 
     def __repr__(self) -> str:

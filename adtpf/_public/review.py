@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container
 
 from .._pictures.front_table import names_text
-from .._records.draft import ACTORS, ATTRIBUTES
+from .._records.draft import ACTORS, ATTRIBUTES, DEFENSE
 from .._records.errors import plural
 from .._records.semiring import BUILT_IN, value_problem
 from .._solving.problem import lacks
@@ -20,12 +20,15 @@ def description(tree: Tree) -> list[str]:
         f"Root: {model.root} (the {ACTORS[model.defends[-1]]}'s)",
         f"Size: {plural(model.size, 'node')}: {', '.join(plural(*size) for size in sizes)}",
         f"Shared: {names_text(model.shared, 30) if model.shared else 'nothing'}",
+        *["Cycles: yes"] * model.cyclic,
         f"Attributes:{'' if model.attributes else ' none'}",
     ]
     for attribute in model.attributes:
         counts = [sum(attribute in (model.values[s] or ()) for s in steps) for steps in model.steps]
+        gates = sum(attribute in (model.values[gate] or ()) for gate in model.valued_gates())
         lines.append(
             f"  {attribute}: {counts[0]:,} of {plural(*sizes[0])}, {counts[1]:,} of {plural(*sizes[1])}"
+            + (f", {plural(gates, 'gate')}" if gates else "")
         )
     return lines
 
@@ -37,6 +40,10 @@ def value_problems(tree: Tree, reported: Container[tuple[str, str]]) -> list[str
         values = [model.values[step] or {} for step in steps]
         given = [name for name in ATTRIBUTES if any(name in own for own in values)]
         numeric = [a for a in given if any(not isinstance(own.get(a, ""), str) for own in values)]
+        if steps is model.steps[DEFENSE]:  # a defense without a probability always works
+            numeric = [
+                a for a in numeric if a != "probability" or all(a in own for own in values)
+            ] or numeric
         for attribute in numeric or given or ["cost"] * (not any(values)):
             for step, own in zip(steps, values, strict=True):
                 if attribute in own:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from .._records.semiring import Semiring
+from .._solving.limits import Within
 from .._solving.problem import Names
 from .._solving.progress import Progress
 from .._solving.solve import Question, Switches, solve
@@ -23,6 +24,7 @@ def pareto_front(
     budget: Any = None,
     deployed: Names = None,
     excluded: Names = None,
+    within: Within = None,
     timeout: float | None = None,
     memory_limit: int | None = None,
     threads: int | None = None,
@@ -38,7 +40,8 @@ def pareto_front(
         The model.
     attacker, defender
         How each side values a set of steps: "cost", "time", "parallel_time", "skill",
-        "probability", or a `Semiring`.
+        "probability", or a `Semiring`. The attacker may also be "chance", that any attack
+        succeeds, or "loss", the sum of each impact times its chance.
     method
         "auto" is the one to use. "naive", "bottom_up" (trees only) and "bdd" are the paper's.
     budget
@@ -47,6 +50,9 @@ def pareto_front(
         Defenses that are in place already, at no cost.
     excluded
         Defenses that are not on offer.
+    within
+        Limits on the attacker, as in ``{"skill": 3, "time": 30}``: it can use only attacks whose
+        value under each of these semirings is that good or better.
     timeout, memory_limit
         Seconds and bytes. When one ends an "auto" run, it warns and returns a front that is not
         `exact`. The other methods raise. By default, half of the available memory may be used.
@@ -82,6 +88,7 @@ def pareto_front(
         budget=budget,
         deployed=deployed,
         excluded=excluded,
+        within=within,
         timeout=timeout,
         memory_limit=memory_limit,
         threads=threads,

@@ -24,6 +24,7 @@ OPTIONS = (
     "budget",
     "deployed",
     "excluded",
+    "within",
     "timeout",
     "memory_limit",
     "threads",

@@ -8,28 +8,52 @@ from typing import Any
 from .._formats.registry import READERS, WRITERS
 from .._pictures import front_table
 from .._pictures.canvas import lone_figure
+from .._pictures.digest import digest
 from .._pictures.front_table import names_text
 from .._pictures.tables import printable, text_table
 from .._pictures.tree_plot import plot_tree
 from .._records.errors import listing, plural, quote, warn
 from .._records.patterns import matching
 from .._records.point import NO_ATTACK, Point
-from .._records.semiring import BUILT_IN, Semiring, as_semiring
+from .._records.semiring import MEASURES, Semiring, as_semiring
 from .._solving.solve import METHODS
 from .._studies.parts import NodeResults
 from .._studies.uncertainty import OTHERS
 from .._tables.fronts import FRONT_FORMATS, json_value, point_document
 from .._text.files import File, format_for, write_content
 from .._text.numbers import exact_float
-from .._text.style import value_text
+from .._text.style import measure_text, measure_title, spend_text, value_text
+from . import roadmaps
 from .front import Front, result_of
+from .roadmaps import Roadmap
 from .tree import Tree, model_of
 from .uncertainty import COLUMNS, Uncertainty
 
 __all__ = [
-    "BUILT_IN", "FRONT_FORMATS", "METHODS", "NO_ATTACK", "OTHERS", "READERS", "WRITERS", "as_semiring",
-    "exact_float", "format_for", "json_value", "listing", "lone_figure", "names_text", "plural",
-    "point_document", "printable", "quote", "text_table", "value_text", "warn",
+    "FRONT_FORMATS",
+    "MEASURES",
+    "METHODS",
+    "NO_ATTACK",
+    "OTHERS",
+    "READERS",
+    "WRITERS",
+    "as_semiring",
+    "exact_float",
+    "format_for",
+    "json_value",
+    "listing",
+    "lone_figure",
+    "measure_text",
+    "measure_title",
+    "names_text",
+    "plural",
+    "point_document",
+    "printable",
+    "quote",
+    "spend_text",
+    "text_table",
+    "value_text",
+    "warn",
 ]  # fmt: skip
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
@@ -48,12 +72,21 @@ def caption(semiring: Semiring) -> str:
     return semiring._caption
 
 
-def front_text(front: Front, width: int) -> str:
-    return front_table.front_text(result_of(front), width=width)
+def front_text(front: Front, width: int, full: bool) -> str:
+    return (
+        front_table.front_text(result_of(front), width=width)
+        if full
+        else digest(result_of(front), width)
+    )
 
 
 def band_document(study: Uncertainty) -> list[dict[str, Any]]:
     return [dict(zip(COLUMNS, json_value(row), strict=True)) for row in study._table(None)]
+
+
+def roadmap_document(plan: Roadmap) -> dict[str, Any]:
+    stages = [dict(zip(roadmaps.COLUMNS, json_value(row), strict=True)) for row in plan._rows()]
+    return {"exact": plan.exact, "stages": stages}
 
 
 def draw_tree(

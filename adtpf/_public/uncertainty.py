@@ -13,10 +13,11 @@ from .._records.arguments import plain
 from .._records.draft import DEFENSE
 from .._records.errors import ModelError, quote, require
 from .._records.semiring import Semiring, checked_value
+from .._solving.limits import Within
 from .._solving.problem import Names
 from .._solving.solve import Question
 from .._studies import uncertainty as study
-from .._text.style import spread_out, value_text
+from .._text.style import measure_text, spend_text, spread_out
 from .front import Front, front_of, result_of
 from .tree import Tree, model_of
 
@@ -113,7 +114,14 @@ class Uncertainty:
         return plot_band(best, nominal, worst, self.band, self.samples, ax)
 
     def _cells(self) -> list[list[str]]:
-        return [[value_text(value, digits=4) for value in row] for row in self._table(None)]
+        attacker = self.nominal.attacker
+        return [
+            [
+                spend_text(attacker, budget, 4),
+                *(measure_text(attacker, value, 4) for value in values),
+            ]
+            for budget, *values in self._table(None)
+        ]
 
     def __repr__(self) -> str:
         return text_table(HEADINGS, self._cells(), range(len(HEADINGS)), 100)
@@ -136,6 +144,7 @@ def uncertainty(
     defender: str | Semiring = "cost",
     deployed: Names = None,
     excluded: Names = None,
+    within: Within = None,
     executor: Any = None,
     progress: bool | None = None,
     timeout: float | None = None,
@@ -144,8 +153,9 @@ def uncertainty(
 
     Parameters
     ----------
-    tree, attacker, defender, deployed, excluded
-        As for `pareto_front`, with built-in semirings.
+    tree, attacker, defender, deployed, excluded, within
+        As for `pareto_front`, with built-in semirings. For a chance or a loss, the attacks'
+        probabilities and the defenses' prices vary.
     ranges
         A relative spread for every step (0.2 is 20% either way), or a dict that gives steps a
         spread or a ``(low, high)``. In the dict, ``"*"`` stands for the steps not named.
@@ -165,7 +175,9 @@ def uncertainty(
     >>> study.frequency(budget=60)["Strong password"]
     0.0
     """
-    question = Question(attacker, defender, deployed=deployed, excluded=excluded, timeout=timeout)
+    question = Question(
+        attacker, defender, deployed=deployed, excluded=excluded, timeout=timeout, within=within
+    )
     spread = study.uncertainty(model_of(tree), question, ranges, samples, seed, executor, progress)
     return Uncertainty(
         front_of(spread.nominal, tree),

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import itertools
+import operator
 from bisect import bisect_right
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Protocol
 
-from .errors import InexactWarning, LimitError, warn
+from .errors import InexactWarning, LimitError, ModelError, quote, warn
 from .model import Model
 from .point import Point, Steps
 from .semiring import Semiring, checked_value
 
 Pair = tuple[Any, Any]
+CONFIDENCE = 0.95
 
 
 class Points(Protocol):
@@ -28,6 +30,15 @@ class ListedPoints(list[Point]):
         return [(point.defender, point.attacker) for point in self]
 
 
+class Stage(NamedTuple):
+    """One step of a roadmap."""
+
+    budget: Any
+    point: Point
+    added: Steps
+    best: Any  # the attacker's value on the front at this budget
+
+
 class Result(NamedTuple):
     model: Model
     attacker: Semiring
@@ -38,6 +49,7 @@ class Result(NamedTuple):
     bound: list[Pair]  # empty if it is exact
     budget: Any
     deployed: Steps
+    intervals: list[Pair] | None = None  # for each point, if its value is an estimate
 
     @property
     def size(self) -> int:
@@ -47,6 +59,8 @@ class Result(NamedTuple):
     def gap(self) -> float | None:
         if self.exact:
             return 0.0 if self.attacker._built_in and self.defender._built_in else None
+        if self.intervals is not None:
+            return None
         return gap_between(self.points.pairs(), self.bound, self.attacker, self.defender)
 
     def listed(self, indices: Iterable[int] | None = None) -> list[Point]:
@@ -61,6 +75,30 @@ class Result(NamedTuple):
         if not count:
             raise LimitError("the run ended before it found a point within this budget.")
         return self.points[count - 1]
+
+    @property
+    def has_optimum(self) -> bool:
+        is_loss = self.attacker._is_risk and self.attacker.name == "loss"
+        return (
+            is_loss
+            and self.defender.combine is operator.add
+            and self.defender._built_in
+            and self.size > 0
+        )
+
+    def optimum(self) -> int:
+        """Return the place of the point with the least spend plus loss."""
+        if not (self.attacker._is_risk and self.attacker.name == "loss"):
+            raise ModelError(
+                f'the optimum adds spend to loss, so it needs attacker="loss", not {quote(self.attacker.name)}.'
+            )
+        if not (self.defender._built_in and self.defender.combine is operator.add):
+            raise ModelError(
+                f"the optimum adds spend to loss, which has no meaning for the defender's {quote(self.defender.name)}."
+            )
+        if not (totals := [float(spent) + loss for spent, loss in self.points.pairs()]):
+            raise LimitError("the run ended before it found a point.")
+        return totals.index(min(totals))
 
 
 def gap_between(
@@ -79,7 +117,7 @@ def gap_between(
             ][1]
             for pairs in (found, bound)
         )
-        low, high = (best, have) if attacker._is_probability else (have, best)
+        low, high = (best, have) if attacker._falls else (have, best)
         if low >= high:
             return 0.0
         return 1.0 if high == float("inf") else float(1 - Fraction(low) / Fraction(high))

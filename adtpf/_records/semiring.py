@@ -95,11 +95,25 @@ class Semiring:
 
     @property
     def _is_probability(self) -> bool:
-        return self._built_in and self.name == "probability"
+        return self._built_in and self.name in ("probability", "chance")
+
+    @property
+    def _is_risk(self) -> bool:
+        """Chance and loss are no semirings, and only borrow a name, an attribute and an order."""
+        return self._built_in and self.name in RISKS
+
+    @property
+    def _falls(self) -> bool:
+        """Say whether a lower number is worse for its side."""
+        return self._is_probability or self._is_risk
 
     @property
     def _caption(self) -> str:
-        return self.name.replace("_", " ") if self in BUILT_IN.values() else self.attribute
+        return (
+            self.name.replace("_", " ")
+            if self in BUILT_IN.values() or self._is_risk
+            else self.attribute
+        )
 
     def __eq__(self, other: object) -> bool:
         return vars(self) == vars(other) if isinstance(other, Semiring) else NotImplemented
@@ -133,16 +147,33 @@ BUILT_IN = {
     )
 }
 
+RISKS = {
+    name: Semiring(name, operator.mul, worst, 0, operator.neg)
+    for name, worst in (("chance", 1), ("loss", math.inf))
+}
+for _risk in RISKS.values():
+    vars(_risk).update(attribute="probability", _built_in=True)
+MEASURES = BUILT_IN | RISKS
+
 
 def as_semiring(semiring: str | Semiring) -> Semiring:
     if isinstance(semiring, Semiring):
         return semiring
-    if isinstance(semiring, str) and semiring in BUILT_IN:
-        return BUILT_IN[semiring]
-    hint = suggestion(semiring, BUILT_IN) or ' For another attribute, use Semiring.COST.on("name").'
+    if isinstance(semiring, str) and semiring in MEASURES:
+        return MEASURES[semiring]
+    hint = suggestion(semiring, MEASURES) or ' For another attribute, use Semiring.COST.on("name").'
     raise ModelError(
-        f"there is no semiring {quote(semiring)}; they are {listing(list(BUILT_IN))}.{hint}"
+        f"there is no semiring {quote(semiring)}; they are {listing(list(MEASURES))}.{hint}"
     )
+
+
+def true_semiring(semiring: str | Semiring, purpose: str) -> Semiring:
+    if (found := as_semiring(semiring))._is_risk:
+        raise ModelError(
+            f"{quote(found.name)} has no meaning for {purpose}: it is about all attacks together. "
+            'For the likeliest single attack, use "probability".'
+        )
+    return found
 
 
 def value_problem(semiring: Semiring, value: Any) -> str | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from typing import Any
 
@@ -17,13 +18,17 @@ from .._records.errors import (
     TimeLimitError,
     listing,
     quote,
-    suggestion,
     warn,
 )
 from .._records.model import Model
-from .._records.nodes import Node
-from .._records.patterns import matching
-from .._records.semiring import BUILT_IN, Semiring, as_semiring, checked_value, value_problem
+from .._records.semiring import (
+    BUILT_IN,
+    Semiring,
+    as_semiring,
+    checked_value,
+    true_semiring,
+    value_problem,
+)
 from . import machine
 from .request import Request
 from .scales import Scale, scale_for
@@ -74,63 +79,14 @@ def _advice(model: Model, attribute: str, defenses_too: bool, wanted: str) -> st
     )
 
 
-def _find(model: Model, name: Any, kinds: tuple[int, ...], argument: str) -> dict[int, bool]:
-    """Return the steps that a name or a pattern means, and whether each was named outright."""
+@contextmanager
+def attack_limits() -> Iterator[None]:
     try:
-        return {model.step(name, kinds, f"in {argument}, "): True}
-    except ModelError:
-        if not isinstance(name, str) or "*" not in name:
-            raise
-    steps = [(model.names[step], step) for kind in kinds for step in model.steps[kind]]
-    folded = ((text.casefold(), step) for text, step in steps)
-    if found := matching(name, steps) or matching(name.casefold(), folded):
-        return dict.fromkeys(found, False)
-    hint = suggestion(name.replace("*", ""), (text for text, _ in steps))
-    raise ModelError(
-        f"{model.origin.at()}in {argument}, the pattern {quote(name)} matches nothing.{hint}"
-    )
-
-
-def _find_each(
-    model: Model, names: Names, kinds: tuple[int, ...], argument: str
-) -> list[tuple[int, bool]]:
-    if names is None:
-        return []
-    if not isinstance(names, Iterable | Node):
-        raise ModelError(f"{argument} must be a list of names, not {quote(names)}.")
-    steps, problems = list[tuple[int, bool]](), list[str]()
-    for name in [names] if isinstance(names, str | Node) else names:
-        try:
-            steps += _find(model, name, kinds, argument).items()
-        except ModelError as error:
-            problems += error.problems
-            if len(problems) >= 50:
-                break
-    if problems:
-        raise ModelError(*problems)
-    return steps
-
-
-def find_steps(model: Model, names: Names, kinds: tuple[int, ...], argument: str) -> list[int]:
-    """Return the steps with these names or patterns, or an error that lists every unknown one."""
-    return [step for step, _ in _find_each(model, names, kinds, argument)]
-
-
-def settled_states(model: Model, deployed: Names, excluded: Names) -> bytearray:
-    """A defense that is named outright is an exception to the other list's patterns."""
-    states = bytearray(model.size)
-    if deployed is None and excluded is None:
-        return states
-    taken = set(_find_each(model, deployed, (DEFENSE,), "deployed"))
-    barred = set(_find_each(model, excluded, (DEFENSE,), "excluded"))
-    named = {step for step, outright in taken | barred if outright}
-    if both := sorted(step for step, outright in taken & barred if outright or step not in named):
-        raise ModelError(
-            f"a defense cannot be both deployed and excluded: {listing(model.names_of(both))}."
-        )
-    for step, outright in sorted(taken | barred, key=lambda found: found[1]):
-        states[step] = TAKEN if (step, outright) in taken else BARRED
-    return states
+        yield
+    except TimeoutError:
+        raise TimeLimitError("the search for the best attack ran out of time.") from None
+    except MemoryError:
+        raise MemoryLimitError("the search for the best attack ran out of memory.") from None
 
 
 class Problem:
@@ -140,7 +96,10 @@ class Problem:
         self, model: Model, attacker: str | Semiring, defender: str | Semiring, states: bytearray
     ) -> None:
         self.model, self.states = model, bytes(states)
-        self.attacker, self.defender = as_semiring(attacker), as_semiring(defender)
+        self.attacker, self.defender = (
+            as_semiring(attacker),
+            true_semiring(defender, "the defender"),
+        )
         if self.attacker._built_in and self.attacker.name == "parallel_time":
             self._refuse_sequences()
         sides = [
@@ -183,7 +142,7 @@ class Problem:
                     'Use "time", or another semiring.'
                 )
 
-    def warn_of_unread_values(self) -> None:
+    def review_values(self) -> None:
         """A semiring takes every defense to work, which someone who gave it odds does not expect."""
         if not self.attacker._is_probability or self.defender.attribute == "probability":
             return
@@ -193,8 +152,26 @@ class Problem:
         ]:
             warn(
                 f'{self.model.origin.at()}attacker="probability" takes a defense to work every time, '
-                f"and ignores the probability of {listing(self.model.names_of(doubtful), 5)}."
+                f"and ignores the probability of {listing(self.model.names_of(doubtful), 5)}. "
+                'attacker="chance" counts it.'
             )
+
+    def witness(self, bought: list[int]) -> tuple[str, ...] | None:
+        steps = self.reply(bought)[1]
+        return None if steps is None else self.names_in_order(steps, bought)
+
+    def trimmed(self, bought: list[int], code: int) -> list[int]:
+        """Return a point's purchase without what it can spare, where the core has not seen to that."""
+        return bought
+
+    def minimal_part(self, steps: Iterable[int], states: bytes) -> list[int]:
+        """Return an attack within these winning steps that has none to spare."""
+        only = bytearray(states)
+        for step in self.model.steps[ATTACK]:
+            only[step] = BARRED
+        for step in steps:
+            only[step] = TAKEN
+        return self.reply((), bytes(only))[1] or []
 
     def deployed(self) -> tuple[str, ...]:
         steps = self.model.steps[DEFENSE] if TAKEN in self.states else []
@@ -245,12 +222,8 @@ class Problem:
         flags = bytearray(self.model.size)
         for step in bought:
             flags[step] = True
-        try:
+        with attack_limits():
             code, steps = _core.best_attack(
                 self.request(states=states or self.states, timeout=timeout), bytes(flags)
             )
-        except TimeoutError:
-            raise TimeLimitError("the search for the best attack ran out of time.") from None
-        except MemoryError:
-            raise MemoryLimitError("the search for the best attack ran out of memory.") from None
         return code, None if code == _core.IMPOSSIBLE else steps

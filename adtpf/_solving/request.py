@@ -19,6 +19,8 @@ class Request(NamedTuple):
     method: int = _core.METHOD_AUTO
     budget: int = _core.IMPOSSIBLE
     order: bytes = b""
+    chances: bytes = b""  # for a risk: a double for each node
+    impacts: bytes = b""  # likewise, for a loss
     timeout: float = math.inf
     progress: Callable[[bytes, bytes], object] | None = None
     off: int = 0  # a bit for each technique to leave out

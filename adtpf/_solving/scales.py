@@ -159,7 +159,7 @@ class Rounded(Scale):
             return INF if code else 0
         if code in self.known:
             return self.known[code]
-        return _tidy(math.ldexp(code, -self.bits), math.ldexp(self.slack, -self.bits))
+        return tidy(math.ldexp(code, -self.bits), math.ldexp(self.slack, -self.bits))
 
     def limit(self, value: Any) -> int:
         if value >= math.ldexp(LARGEST_TOTAL, -self.bits):
@@ -167,7 +167,7 @@ class Rounded(Scale):
         return int(math.ldexp(value, self.bits)) + self.slack
 
 
-def _tidy(value: float, error: float) -> float:
+def tidy(value: float, error: float) -> float:
     """Return a short decimal if there is one within the error: 0.27, not 0.26999999999999996."""
     short = float(f"{value:.12g}")
     return short if abs(short - value) <= error else value
@@ -192,7 +192,7 @@ class Logarithms(Rounded):
         surprise = math.ldexp(code, -self.bits)
         if surprise < 700:
             value = math.exp(-surprise)
-            return _tidy(value, value * (2e-14 + 1e-15 * surprise))
+            return tidy(value, value * (2e-14 + 1e-15 * surprise))
         from decimal import MIN_EMIN, Context, Decimal
 
         context = Context(prec=10, Emin=MIN_EMIN)  # too small for a float, yet possible

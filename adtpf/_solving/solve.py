@@ -13,11 +13,9 @@ from .. import _core
 from .._records.arguments import amount, plain
 from .._records.draft import ATTACK, DEFENSE
 from .._records.errors import (
-    Error,
     InexactWarning,
     LimitError,
     MemoryLimitError,
-    MissingDependencyError,
     ModelError,
     TimeLimitError,
     listing,
@@ -27,12 +25,17 @@ from .._records.errors import (
     warn,
 )
 from .._records.model import Model
-from .._records.result import Result
-from .._records.semiring import Semiring
+from .._records.result import CONFIDENCE, Result
+from .._records.semiring import Semiring, as_semiring, true_semiring
 from . import machine
-from .problem import Names, Problem, find_steps, settled_states
+from .failures import SAMPLED, STATUS_WORDS, failure
+from .generation import Generated
+from .limits import LimitedProblem, Within, read_limits
+from .problem import Names, Problem
 from .progress import Progress, Reporter
 from .request import Request
+from .risk import RiskProblem
+from .settled import find_steps, settled_states
 from .solved import Solved
 
 METHODS = {
@@ -42,13 +45,6 @@ METHODS = {
     "bdd": _core.METHOD_BDD,
 }
 TECHNIQUES, COUNTERS, ENGINES = map(str.split, (_core.TECHNIQUES, _core.COUNTERS, _core.ENGINES))
-STATUS_WORDS = {
-    _core.STATUS_OK: "ok",
-    _core.STATUS_TIMEOUT: "timeout",
-    _core.STATUS_INTERRUPTED: "interrupted",
-    _core.STATUS_MEMORY: "memory",
-    _core.STATUS_TOO_MANY_POINTS: "memory",
-}
 
 
 class Switches(NamedTuple):
@@ -74,15 +70,33 @@ class Question(NamedTuple):
     progress: bool | Callable[[Progress], object] | None = None
     order: Names = None
     switches: Switches = Switches()
+    within: Within = None
 
 
 def problem_of(model: Model, question: Question) -> Problem:
-    states = settled_states(model, question.deployed, question.excluded)
-    return Problem(model, question.attacker, question.defender, states)
+    return problem_with(
+        model, question, settled_states(model, question.deployed, question.excluded)
+    )
+
+
+def problem_with(model: Model, question: Question, states: bytearray) -> Problem:
+    attacker = (
+        true_semiring(question.attacker, "within")
+        if question.within
+        else as_semiring(question.attacker)
+    )
+    if attacker._is_risk:
+        return RiskProblem(model, attacker, question.defender, states)
+    if not (limits := read_limits(model, question.within, states)):
+        return Problem(model, attacker, question.defender, states)
+    problem = LimitedProblem(model, attacker, question.defender, states)
+    problem.limits = limits
+    return problem
 
 
 def _request(problem: Problem, question: Question, seconds: float, progress: Any) -> Request:
     (memory, threads), switches = machine.defaults(), question.switches
+    off = {*switches.off, *["tables"] * (question.method in ("naive", "bdd"))}
     return problem.request(
         method=METHODS[question.method],
         budget=problem.limit(question.budget),
@@ -91,7 +105,7 @@ def _request(problem: Problem, question: Question, seconds: float, progress: Any
         memory_limit=int(amount("memory_limit", question.memory_limit, memory, 1)),
         threads=int(min(amount("threads", question.threads, threads, 1), 1024)),
         progress=progress,
-        off=sum(1 << TECHNIQUES.index(technique) for technique in set(switches.off)),
+        off=sum(1 << TECHNIQUES.index(technique) for technique in off),
         failing_allocation=switches.failing_allocation,
         failing_check=switches.failing_check,
     )
@@ -108,8 +122,10 @@ def solve(model: Model, question: Question, quiet: bool = False) -> Result:
     if method == "bottom_up":
         _refuse_shared(model)
     if not quiet:
-        problem.warn_of_unread_values()
+        problem.review_values()
     seconds = amount("timeout", question.timeout, math.inf, 0)
+    if isinstance(problem, LimitedProblem):
+        return _solve_limited(problem, question, start, quiet)
     with Reporter(problem, question.progress) as reporter:
         request = _request(problem, question, seconds - (time.perf_counter() - start), reporter)
         solution = _core.pareto_front(request)
@@ -126,6 +142,7 @@ def solve(model: Model, question: Question, quiet: bool = False) -> Result:
         bound=[] if exact else problem.pairs(solution.bound()) or trivial,
         budget=plain(question.budget),
         deployed=problem.deployed(),
+        intervals=problem.intervals(solution) if isinstance(problem, RiskProblem) else None,
     )
     if interruption is not None:
         if method == "auto" and isinstance(interruption, KeyboardInterrupt):
@@ -135,15 +152,67 @@ def solve(model: Model, question: Question, quiet: bool = False) -> Result:
         question.progress(Progress(result.stats["seconds"]["total"], result.size, result.gap))
     if exact:
         return result
-    error = _failure(status, method, seconds, request.memory_limit)
-    if method != "auto" or (question.timeout is None and question.memory_limit is None):
+    error = failure(status, method, seconds, request.memory_limit)
+    limited = question.timeout is not None or question.memory_limit is not None
+    if not isinstance(problem, RiskProblem) and (method != "auto" or not limited):
         raise error
-    cause = result.stats["stopped"] = str(error).partition(". ")[0]
+    return _stopped(result, error, quiet)
+
+
+def _stopped(result: Result, error: Exception, quiet: bool) -> Result:
+    cause = result.stats["stopped"] = str(error).partition(". ")[0].rstrip(".")
+    gap = "" if result.gap is None else f", with a gap of {result.gap:.1%}"
+    message = f"{cause}, so the front is not exact: {plural(result.size, 'real point')}{gap}."
+    if result.intervals:
+        widest = max(high - low for low, high in result.intervals)
+        message = (
+            f"{SAMPLED}, so the values are estimates. Their {CONFIDENCE:.0%} confidence intervals, "
+            f"in front.intervals, are at most {widest:.2g} wide."
+        )
     if not quiet:
-        gap = "" if result.gap is None else f", with a gap of {result.gap:.1%}"
-        found = plural(result.size, "real point")
-        warn(f"{cause}, so the front is not exact: {found}{gap}.", InexactWarning)
+        warn(message, InexactWarning)
     return result
+
+
+def _solve_limited(
+    problem: LimitedProblem, question: Question, start: float, quiet: bool
+) -> Result:
+    deadline, stop = Deadline("the search", question.timeout), list[BaseException]()
+    found = Generated(problem, problem.states, problem.limit(question.budget))
+    request = _request(problem, question._replace(order=None), math.inf, None)
+    fields = {name: getattr(request, name) for name in ("memory_limit", "threads", "off")}
+    try:
+        found.run(lambda master, **more: _run(master, deadline, **fields, **more), deadline.left)
+    except (LimitError, KeyboardInterrupt) as error:
+        stop.append(error)
+    words = {
+        TimeLimitError: "timeout",
+        MemoryLimitError: "memory",
+        KeyboardInterrupt: "interrupted",
+    }
+    status = words.get(type(stop[0]), "error") if stop else "ok"
+    seconds, counts = {"total": time.perf_counter() - start}, {"generated_attacks": len(found.rows)}
+    stats = {
+        "method": question.method,
+        "status": status,
+        "engines": [],
+        "counts": counts,
+        "seconds": seconds,
+        "peak_memory": 0,
+    }
+    bound = found.bound or [(problem.defender.empty, problem.attacker.impossible)]
+    result = Result(
+        problem.model, problem.attacker, problem.defender, found, not stop, stats, bound * bool(stop),
+        plain(question.budget), problem.deployed(),
+    )  # fmt: skip
+    if not stop:
+        return result
+    vars(stop[0])["result"] = result
+    if not isinstance(stop[0], LimitError) or (
+        question.timeout is None and question.memory_limit is None
+    ):
+        raise stop[0]
+    return _stopped(result, stop[0], quiet)
 
 
 class Deadline:
@@ -162,15 +231,24 @@ class Deadline:
         return seconds
 
 
-def exact_solution(problem: Problem, deadline: Deadline, **fields: Any) -> Solved:
+def exact_solution(problem: Problem, deadline: Deadline, **fields: Any) -> Solved | Generated:
     """Solve with no ceremony, for studies that solve many times. `fields` are those of a request."""
+    if not isinstance(problem, LimitedProblem):
+        return _run(problem, deadline, **fields)
+    found = Generated(
+        problem, fields.get("states", problem.states), fields.get("budget", _core.IMPOSSIBLE)
+    )
+    return found.run(lambda master, **more: _run(master, deadline, **more), deadline.left)
+
+
+def _run(problem: Problem, deadline: Deadline, **fields: Any) -> Solved:
     request = problem.request(timeout=deadline.left(), **fields)
     solution = _core.pareto_front(request)
     status, interruption = solution.outcome()
     if status == _core.STATUS_TIMEOUT:
         raise deadline.passed()
     if status != _core.STATUS_OK:
-        raise interruption or _failure(status, "auto", math.inf, request.memory_limit)
+        raise interruption or failure(status, "auto", math.inf, request.memory_limit)
     return Solved(problem, solution)
 
 
@@ -180,8 +258,9 @@ def exact_result(model: Model, question: Question, deadline: Deadline) -> Result
     result = solve(model, question, quiet=True)
     if result.stats["status"] == "timeout":
         raise deadline.passed()
-    if result.stats["status"] == "memory":
-        raise MemoryLimitError(f"{result.stats['stopped']}.")
+    if not result.exact:
+        kind = MemoryLimitError if result.stats["status"] == "memory" else LimitError
+        raise kind(f"{result.stats['stopped']}.")
     return result
 
 
@@ -229,35 +308,3 @@ def _stats(solution: _core.Solution, method: str, status: int, total: float) -> 
         "seconds": spent | {"total": total},
         "peak_memory": peak,
     }
-
-
-def _failure(status: int, method: str, timeout: float, memory: int) -> Exception:
-    advice = (
-        "Set a budget, round the values, or pass timeout=... for an approximate front."
-        if method == "auto"
-        else 'Try method="auto", or set a budget.'
-    )
-    if status == _core.STATUS_TIMEOUT:
-        return TimeLimitError(f'method "{method}" reached its timeout of {timeout:g} s. {advice}')
-    if status == _core.STATUS_TOO_MANY_POINTS:
-        return MemoryLimitError(
-            f"a front grew past {_core.MOST_POINTS:,} points, which is the limit. {advice}"
-        )
-    if status == _core.STATUS_TOO_MANY_STEPS:
-        return LimitError(
-            f'method "naive" tries every set of steps, and takes at most {_core.NAIVE_MOST_STEPS}. Use method="auto".'
-        )
-    if status == _core.STATUS_BUDDY_IN_USE:
-        return Error(
-            'method "bdd" needs BuDDy to itself, and another library in this process is using it. '
-            'Solve in a process of its own, or use method="auto".'
-        )
-    if status == _core.STATUS_NO_BUDDY:
-        return MissingDependencyError(
-            'method "bdd" needs BuDDy, and adtpf was built without it. Install it (on Debian or Ubuntu: '
-            "apt-get install libbdd-dev), then rebuild from adtpf's source folder: "
-            'python -m pip install --force-reinstall --no-deps --no-cache-dir .  Or use method="auto".'
-        )
-    return MemoryLimitError(
-        f'method "{method}" reached its memory limit of {memory / 2**20:,.1f} MiB. {advice}'
-    )

@@ -22,23 +22,25 @@ class Solved:
         (spent, value), scales = self.solution[index], self.problem.scales
         return lazy_point(scales[DEFENSE].decode(spent), scales[ATTACK].decode(value), self, index)
 
+    def codes(self, index: int) -> tuple[int, int]:
+        return self.solution[index]
+
     def pairs(self) -> list[Pair]:
         with paused_collector():
             return self.problem.pairs(self.solution.codes())
 
     def purchase(self, index: int) -> list[int]:
         try:
-            return self.solution.purchase(index, machine.defaults()[0])
+            bought = self.solution.purchase(index, machine.defaults()[0])
         except MemoryError:
             raise MemoryLimitError("there is not enough memory to make the witness.") from None
+        return self.problem.trimmed(bought, self.codes(index)[1])
 
     def defenses(self, index: int) -> Steps:
         return self.problem.model.names_of(self.purchase(index))
 
     def attacks(self, defenses: Steps) -> Steps | None:
-        bought = list(map(self.problem.model.step, defenses))
-        steps = self.problem.reply(bought)[1]
-        return None if steps is None else self.problem.names_in_order(steps, bought)
+        return self.problem.witness(list(map(self.problem.model.step, defenses)))
 
     def deployed(self) -> Steps:
         return self.problem.deployed()

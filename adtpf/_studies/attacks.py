@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, islice
 from typing import Any, NamedTuple
 
@@ -11,9 +11,12 @@ from .._core import IMPOSSIBLE, useful_attacks
 from .._records.draft import AND, ATTACK, DEFENSE
 from .._records.model import Model
 from .._records.point import Point
-from .._records.semiring import Semiring, as_semiring
-from .._solving.problem import BARRED, TAKEN, Names, Problem, find_steps
-from .._solving.solve import Deadline
+from .._records.semiring import Semiring, as_semiring, true_semiring
+from .._solving.limits import LimitedProblem, Within, tradeoffs
+from .._solving.problem import BARRED, TAKEN, Names, Problem
+from .._solving.risk import RiskProblem
+from .._solving.settled import find_steps
+from .._solving.solve import Deadline, Question, exact_solution, problem_with
 
 
 class Attacker:
@@ -26,6 +29,7 @@ class Attacker:
         attacker: str | Semiring,
         defender: str | Semiring,
         timeout: float | None,
+        within: Within = None,
     ) -> None:
         self.model, self.deadline = model, Deadline("the search for the best attack", timeout)
         self.bought = sorted(set(find_steps(model, defenses, (DEFENSE,), "defenses")))
@@ -36,8 +40,8 @@ class Attacker:
             states[step] = BARRED
         for step in self.bought:
             states[step] = 0 if priced else TAKEN
-        self.problem = Problem(model, attacker, defender, states)
-        self.problem.warn_of_unread_values()
+        self.problem = problem_with(model, Question(attacker, defender, within=within), states)
+        self.problem.review_values()
         self.spent = (
             self.problem.scales[DEFENSE].decode(self.problem.total(DEFENSE, self.bought))
             if priced
@@ -51,7 +55,18 @@ class Attacker:
         return self.problem.reply((), states, self.deadline.left())
 
     def best(self) -> Point:
+        problem = self.problem
+        if isinstance(problem, RiskProblem):
+            value = exact_solution(problem, self.deadline, states=self.states).pairs()[0][1]
+            return Point(
+                self.spent, value, self.model.names_of(self.bought), problem.witness(self.bought)
+            )
+        if isinstance(problem, LimitedProblem):
+            return self.point(*problem.limited_reply((), self.states, self.deadline.left()))
         return self.point(*self.reply(self.states))
+
+    def allows(self, steps: Sequence[int]) -> bool:
+        return not isinstance(self.problem, LimitedProblem) or self.problem.allows(steps)
 
     def point(self, code: int, steps: list[int] | None) -> Point:
         attacks = None if steps is None else self.problem.names_in_order(steps, self.bought)
@@ -64,7 +79,26 @@ class Attacker:
 
 
 def best_attacks(side: Attacker, k: int) -> list[Point]:
+    true_semiring(side.problem.attacker, "a ranking of attacks")
+    if isinstance(side.problem, LimitedProblem) and side.best().attacks is None:
+        return []
     return [side.point(*found) for found in islice(_Ranking(side).attacks(), min(k, 1 << 62))]
+
+
+def attack_front(side: Attacker, criteria: list[Problem]) -> list[Point]:
+    limits = side.problem.limits if isinstance(side.problem, LimitedProblem) else []
+    points = []
+    for steps in tradeoffs(criteria, limits, side.states, side.deadline.left()):
+        values = tuple(c.scales[ATTACK].decode(c.total(ATTACK, steps)) for c in criteria)
+        names = side.problem.names_in_order(steps, side.bought)
+        points.append(Point(side.spent, values, side.model.names_of(side.bought), names))
+    try:
+        return sorted(points, key=lambda point: point.attacker)
+    except TypeError:  # a user's values may have no order but their key's
+        return sorted(
+            points,
+            key=lambda p: [c.attacker._rank(v) for c, v in zip(criteria, p.attacker, strict=True)],
+        )
 
 
 class _Cell(NamedTuple):
@@ -117,7 +151,7 @@ class _Ranking:
             for node in cell.barred:
                 states[node] = BARRED
             cell = cell.above
-        if any(states[step] == BARRED for step in forced):
+        if any(states[step] == BARRED for step in forced) or not self.side.allows(forced):
             return None
         if forced and self.model.size <= len(self.model.children):
             useful = useful_attacks(self.side.problem.request(states=bytes(states)))
@@ -132,14 +166,6 @@ class _Ranking:
             if steps is None or code == IMPOSSIBLE
             else (code, forced, [s for s in steps if not states[s]])
         )
-
-    def minimal_part(self, steps: list[int]) -> tuple[int, ...]:
-        states = bytearray(self.side.states)
-        for step in self.model.steps[ATTACK]:
-            states[step] = BARRED
-        for step in steps:
-            states[step] = TAKEN
-        return tuple(self.side.reply(bytes(states))[1] or ())
 
     def attacks(self) -> Iterator[tuple[int, list[int]]]:
         problem, serial, seen = self.side.problem, count(), set()
@@ -156,7 +182,8 @@ class _Ranking:
                 continue
             _, forced, rest = solved
             # A smaller attack inside this one is no worse, so if it is new, it ties.
-            if (attack := self.minimal_part(forced + rest)) not in seen:
+            attack = tuple(problem.minimal_part(forced + rest, self.side.states))
+            if attack not in seen and self.side.allows(attack):
                 seen.add(attack)
                 yield problem.total(ATTACK, attack), list(attack)
             for step in rest:

@@ -42,12 +42,8 @@ def _best_pair(
         return None
     states = bytearray(problem.states)
     states[step] = state
-    solution, best = (
-        exact_solution(problem, deadline, states=bytes(states), budget=limit).solution,
-        None,
-    )
-    for index in range(len(solution)):
-        spent, value = solution[index]
+    solved, best = exact_solution(problem, deadline, states=bytes(states), budget=limit), None
+    for spent, value in map(solved.codes, range(len(solved))):
         spent = money.combine(spent, price)
         if spent == IMPOSSIBLE or money.rank(limit) < money.rank(spent):
             break
@@ -58,11 +54,11 @@ def _best_pair(
 
 def explain(model: Model, question: Question) -> tuple[Point, list[Verdict]]:
     deadline, problem = Deadline("explain", question.timeout), problem_of(model, question)
-    problem.warn_of_unread_values()
+    problem.review_values()
     effort, money = problem.scales
     limit = problem.limit(question.budget)
     solved = exact_solution(problem, deadline, budget=limit)
-    best, point = solved.solution[len(solved) - 1], solved[len(solved) - 1]
+    best, point = solved.codes(len(solved) - 1), solved[len(solved) - 1]
     bought, rows = set(solved.purchase(len(solved) - 1)), []
     for step in (step for step in model.steps[DEFENSE] if not problem.states[step]):
         # The witness answers one of the two questions.

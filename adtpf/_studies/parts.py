@@ -16,7 +16,7 @@ class NodeResults(Mapping[str, Result]):
 
     def __init__(self, model: Model, attacker: str | Semiring, defender: str | Semiring) -> None:
         self.model, self.question = model, Question(attacker, defender)
-        problem_of(model, self.question).warn_of_unread_values()
+        problem_of(model, self.question).review_values()
         self.results: dict[str, Result] = {}
 
     def __getitem__(self, name: str) -> Result:

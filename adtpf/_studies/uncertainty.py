@@ -13,9 +13,16 @@ from .._records.errors import ModelError, quote
 from .._records.model import Model
 from .._records.result import Pair, Result
 from .._records.semiring import Semiring, checked_value
-from .._solving.problem import Problem
 from .._solving.scales import ratio
-from .._solving.solve import Deadline, Question, exact_result, exact_solution, problem_of
+from .._solving.settled import settled_states
+from .._solving.solve import (
+    Deadline,
+    Question,
+    exact_result,
+    exact_solution,
+    problem_of,
+    problem_with,
+)
 from .jobs import check_cancelled, run_jobs
 
 OTHERS = "*"
@@ -35,6 +42,7 @@ class _Sample(NamedTuple):
 class _Batch(NamedTuple):
     model: Model
     semirings: tuple[Semiring, Semiring]
+    within: Any
     states: bytearray
     ranges: Ranges
     seed: str
@@ -65,7 +73,9 @@ def _solve_batch(batch: _Batch) -> list[_Sample]:
             batch.semirings,
             [(step, min(low + (high - low) * draw(), high)) for step, low, high in spans],
         )
-        problem = Problem(model, *batch.semirings, batch.states)
+        problem = problem_with(
+            model, Question(*batch.semirings, within=batch.within), batch.states[:]
+        )
         solved = exact_solution(problem, batch.deadline, threads=1)
         samples.append(_Sample(solved.pairs(), [solved.purchase(i) for i in range(len(solved))]))
     return samples
@@ -84,7 +94,7 @@ def _range(model: Model, step: int, semiring: Semiring, wish: Any) -> tuple[Any,
         if value == math.inf:
             return value, value
         high = _scaled(value, wish, 1)
-        return _scaled(value, wish, -1), min(high, 1) if semiring._is_probability else high
+        return _scaled(value, wish, -1), min(high, 1) if semiring._falls else high
     if not isinstance(wish, Iterable) or isinstance(wish, str) or len(ends := list(wish)) != 2:
         raise ModelError(
             f"{model.title(step)} has the range {quote(wish)}. Give a spread from 0 to 1, or (low, high)."
@@ -148,8 +158,11 @@ def uncertainty(
     progress: bool | None,
 ) -> Spread:
     deadline, problem = Deadline("uncertainty", question.timeout), problem_of(model, question)
-    problem.warn_of_unread_values()
-    semirings, states = (problem.attacker, problem.defender), bytearray(problem.states)
+    problem.review_values()
+    semirings, states = (
+        (problem.attacker, problem.defender),
+        settled_states(model, question.deployed, question.excluded),
+    )
     if not all(semiring._built_in for semiring in semirings):
         raise ModelError("uncertainty draws numbers from ranges, so it needs built-in semirings.")
     spans, samples = (
@@ -162,9 +175,7 @@ def uncertainty(
         ends = [
             (
                 s,
-                span[
-                    best ^ (model.types[s] == DEFENSE) ^ semirings[model.types[s]]._is_probability
-                ],
+                span[best ^ (model.types[s] == DEFENSE) ^ semirings[model.types[s]]._falls],
             )
             for s, span in spans.items()
         ]
@@ -172,7 +183,16 @@ def uncertainty(
 
     size = max(1, NODES_PER_BATCH // model.size)  # fixed by the model, so the draws are too
     batches = [
-        _Batch(model, semirings, states, spans, f"{seed} {at}", min(size, samples - at), deadline)
+        _Batch(
+            model,
+            semirings,
+            question.within,
+            states,
+            spans,
+            f"{seed} {at}",
+            min(size, samples - at),
+            deadline,
+        )
         for at in range(0, samples, size)
     ]
     nominal = exact_result(model, question, deadline)

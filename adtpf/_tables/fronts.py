@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._records.errors import require
 from .._records.point import NO_ATTACK, Point, fields_of
-from .._records.result import Result
+from .._records.result import CONFIDENCE, Result
 from .writing import write_sheet
 
 if TYPE_CHECKING:
@@ -37,6 +37,8 @@ def point_document(point: Point) -> dict[str, Any]:
 
 def front_document(front: Result) -> dict[str, Any]:
     document = {"exact": front.exact, "points": [point_document(point) for point in front.listed()]}
+    if front.intervals:
+        document |= {"intervals": json_value(front.intervals), "confidence": CONFIDENCE}
     return (
         document if front.exact else document | {"bound": json_value(front.bound), "gap": front.gap}
     )
@@ -46,6 +48,8 @@ def front_dataframe(front: Result) -> DataFrame:
     frame: DataFrame = require("pandas", "to_dataframe").DataFrame(
         [fields_of(point) for point in front.listed()], columns=COLUMNS
     )
+    if front.intervals:
+        frame[["low", "high"]] = front.intervals
     frame.attrs["exact"] = front.exact
     return frame
 
@@ -60,4 +64,8 @@ def front_file(front: Result, format: str) -> str | bytes:
             [point.defender, point.attacker, "; ".join(point.defenses), attacks]
             + ["no"] * (not front.exact)
         )
+    for row, ends in zip(
+        rows, [("low", "high"), *front.intervals] if front.intervals else (), strict=False
+    ):
+        row += ends
     return write_sheet(rows, format, "front")

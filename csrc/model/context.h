@@ -17,7 +17,7 @@
 #define STATUSES(X) \
   X(STATUS_OK) X(STATUS_TIMEOUT) X(STATUS_MEMORY) X(STATUS_TOO_MANY_POINTS) X(STATUS_INTERRUPTED) \
   X(STATUS_HOST_FAILED) X(STATUS_TOO_MANY_STEPS) X(STATUS_NO_BUDDY) X(STATUS_BUDDY_IN_USE) \
-  X(STATUS_NOT_A_TREE)
+  X(STATUS_NOT_A_TREE) X(STATUS_GAVE_UP) X(STATUS_SAMPLED)
 // clang-format on
 
 #define X(constant) constant,
@@ -31,7 +31,8 @@ typedef enum { STATUSES(X) } Status;
   X(PRUNE, prune) X(ABSORB, absorb) X(MERGE, merge) X(TWINS, twins) X(MODULES, modules) \
   X(SWEEP, sweep) X(COVER, cover) X(RELAX, relax) X(COMPILE, compile) X(DUAL, dual) \
   X(ORDER, order) X(FILTER, filter) X(PATIENCE, patience) X(LOOPS, loops) X(RINGS, rings) \
-  X(ASCENT, ascent) X(PATHS, paths) X(WEIGH, weigh) X(SURVEY, survey)
+  X(ASCENT, ascent) X(PATHS, paths) X(WEIGH, weigh) X(SURVEY, survey) \
+  X(TABLES, tables) X(DIAGRAM, diagram)
 
 #define COUNTERS(X) \
   X(NAIVE_SETS, naive_sets) X(MERGES, merges) X(BDD_NODES, bdd_nodes) \
@@ -42,12 +43,13 @@ typedef enum { STATUSES(X) } Status;
   X(COVER_CLAUSES, cover_clauses) X(COVER_PIVOTS, cover_pivots) X(RELAX_NODES, relax_nodes) \
   X(RELAX_PASSES, relax_passes) X(LANES, lanes) X(THREADS_STARTED, threads_started) \
   X(LOOPS, loops) X(RINGS, rings) X(ASCENTS, ascents) X(PATH_CLAUSES, path_clauses) \
-  X(SURVEYS, surveys) X(WEIGH_NODES, weigh_nodes) X(WEIGH_ROWS, weigh_rows) X(POTENTIAL_PASSES, potential_passes)
+  X(SURVEYS, surveys) X(WEIGH_NODES, weigh_nodes) X(WEIGH_ROWS, weigh_rows) X(POTENTIAL_PASSES, potential_passes) \
+  X(TABLE_ROWS, table_rows) X(PLAN_PASSES, plan_passes) X(WORLDS, worlds)
 
 #define ENGINES(X) \
   X(NAIVE, naive) X(BOTTOM_UP, bottom_up) X(BDD, bdd) X(REDUCE, reduce) X(SWEEP, sweep) \
   X(FOLLOW, follow) X(COVER, cover) X(RELAX, relax) X(WEIGH, weigh) \
-  X(SURVEY, survey) X(ESTIMATE, estimate)
+  X(SURVEY, survey) X(ESTIMATE, estimate) X(RISK, risk)
 // clang-format on
 
 #define X(constant, name) TECHNIQUE_##constant,

@@ -52,8 +52,9 @@ extern PyType_Spec tree_spec, semiring_spec, solution_spec;
 bool inputs_open(Inputs *, ModuleState *, PyObject *request);
 void inputs_close(Inputs *);
 bool read_limits(Run *, PyObject *request);
-/* `order.at` is the caller's to free, also after a failure. */
+/* The caller frees it, also after a failure. */
 bool read_request(Request *, const Inputs *, PyObject *request);
+void request_free(Request *);
 
 /* One call into the core, with the GIL released unless a semiring needs it. */
 typedef struct Call {
@@ -70,6 +71,7 @@ PyObject *chosen_steps(Status, const Tree *, uint8_t *chosen, NodeType);
 PyObject *codes_of(const Front *);
 
 PyObject *core_pareto_front(PyObject *module, PyObject *request);
+PyObject *core_tradeoffs(PyObject *module, PyObject *arguments);
 PyObject *core_useful_attacks(PyObject *module, PyObject *request);
 PyObject *core_best_attack(PyObject *module, PyObject *arguments);
 

@@ -7,6 +7,8 @@ static PyMethodDef functions[] = {
     {"pareto_front", core_pareto_front, METH_O, "pareto_front(request, /)\n--\n\nSolve a model."},
     {"best_attack", core_best_attack, METH_VARARGS,
      "best_attack(request, bought, /)\n--\n\nReturn the code and the steps of the best attack."},
+    {"tradeoffs", core_tradeoffs, METH_VARARGS,
+     "tradeoffs(requests, compared, /)\n--\n\nReturn the attacks that no other beats."},
     {"useful_attacks", core_useful_attacks, METH_O,
      "useful_attacks(request, /)\n--\n\nReturn the steps that may be part of a minimal attack."},
     {0}};
@@ -36,6 +38,7 @@ static int module_exec(PyObject *module) {
                add_value(module, "LARGEST_TOTAL", PyLong_FromLongLong(LARGEST_TOTAL)) &&
                add_value(module, "MOST_POINTS", PyLong_FromSize_t(MOST_POINTS)) &&
                add_value(module, "HAS_BUDDY", PyBool_FromLong(buddy_available())) &&
+               !PyModule_AddIntMacro(module, MOST_CRITERIA) &&
                !PyModule_AddIntMacro(module, NAIVE_MOST_STEPS);
   return added ? 0 : -1;
 }

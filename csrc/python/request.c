@@ -126,6 +126,25 @@ static bool has_barred_gate(const Model *model) {
   return false;
 }
 
+/* Copies a chance for each node, or leaves NULL if the field is empty. */
+static bool read_chances(PyObject *request, const char *name, size_t count,
+                         const double **chances) {
+  PyObject *field = PyObject_GetAttrString(request, name);
+  size_t size = field && PyBytes_CheckExact(field) ? (size_t)PyBytes_Size(field) : 1;
+  double *copy = size == count * sizeof(double) ? malloc(size) : NULL;
+  bool fits = !size || copy;
+  if (copy) *chances = memcpy(copy, PyBytes_AsString(field), size);
+  for (size_t n = 0; copy && n < count; n++) fits &= copy[n] >= 0 && copy[n] <= 1;
+  Py_XDECREF(field);
+  return fits || refuse(name);
+}
+
+void request_free(Request *request) {
+  free(request->order.at);
+  free((void *)request->chances);
+  free((void *)request->impacts);
+}
+
 bool read_request(Request *read, const Inputs *inputs, PyObject *request) {
   long long method, budget;
   if (!read_whole(request, "method", METHOD_AUTO, METHOD_BDD, &method) ||
@@ -133,6 +152,10 @@ bool read_request(Request *read, const Inputs *inputs, PyObject *request) {
     return false;
   *read = (Request){.model = inputs->model, .method = (Method)method, .budget = budget};
   if (has_barred_gate(&read->model)) return refuse("state");
+  if (!read_chances(request, "chances", read->model.tree->count, &read->chances) ||
+      !read_chances(request, "impacts", read->model.tree->count, &read->impacts))
+    return false;
+  if (read->chances && inputs->attacker->semiring.op != OP_SUM) return refuse("attacker");
   PyObject *order = PyObject_GetAttrString(request, "order");
   bool fits = order && PyBytes_CheckExact(order) &&
               read_order(read->model.tree, PyBytes_AsString(order), (size_t)PyBytes_Size(order),

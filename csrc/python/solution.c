@@ -31,7 +31,7 @@ PyObject *core_pareto_front(PyObject *module, PyObject *fields) {
     Py_CLEAR(self);
   }
   Py_XDECREF(progress);
-  free(request.order.at);
+  request_free(&request);
   return (PyObject *)self;
 }
 
@@ -59,6 +59,11 @@ static PyObject *solution_codes(PyObject *self, PyObject *unused) {
 static PyObject *solution_bound(PyObject *self, PyObject *unused) {
   (void)unused;
   return codes_of(&((SolutionObject *)self)->solution.bound);
+}
+
+static PyObject *solution_means(PyObject *self, PyObject *unused) {
+  (void)unused;
+  return codes_of(&((SolutionObject *)self)->solution.means);
 }
 
 static PyObject *solution_purchase(PyObject *object, PyObject *arguments) {
@@ -116,6 +121,8 @@ static PyMethodDef methods[] = {
      "codes($self, /)\n--\n\nReturn the two codes of every point."},
     {"bound", solution_bound, METH_NOARGS,
      "bound($self, /)\n--\n\nReturn the codes of a stopped run's bound."},
+    {"means", solution_means, METH_NOARGS,
+     "means($self, /)\n--\n\nReturn the worlds and the mean's code of each sampled point."},
     {"purchase", solution_purchase, METH_VARARGS,
      "purchase($self, index, memory_limit, /)\n--\n\nReturn a point's defenses."},
     {"outcome", solution_outcome, METH_NOARGS,

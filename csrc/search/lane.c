@@ -10,7 +10,7 @@
 
 #define SHORTEST_STINT 100000.0
 #define SMALLEST_SHARE (1.0 / 24)
-#define LAYERS_PER_COLUMN 1.0
+#define LAYERS_PER_USE 0.75
 #define TICKS_PER_PART 600 /* what `relax` needs to get going, for each part of its tree */
 
 Course course_of(const Problem *problem) {
@@ -28,8 +28,8 @@ Course course_of(const Problem *problem) {
     course.odds[BY_RELAX] = (Odds){promise, SMALLEST_SHARE * promise * promise,
                                    (double)parts * TICKS_PER_PART / promise};
   if (context->attacker.op == OP_SUM && enabled(context, TECHNIQUE_WEIGH))
-    course.layers = fold_layers(context, problem->circuit, patient ? LAYERS_PER_COLUMN : 0);
-  if (course.layers) course.odds[BY_WEIGH] = (Odds){0.25, SMALLEST_SHARE / 2, 0};
+    course.layers = fold_layers(context, problem->circuit, patient ? LAYERS_PER_USE : 0);
+  if (course.layers) course.odds[BY_WEIGH] = (Odds){1, SMALLEST_SHARE, 0};
   if (!parts && !course.layers) course.odds[BY_COVER] = (Odds){1, 1, 0};
   return course;
 }

@@ -107,13 +107,14 @@ static void fold(Folder *folder) {
 }
 
 const Layers *fold_layers(Context *context, const Circuit *circuit, double fewest) {
-  size_t columns = 0, found = 0, count = circuit->count;
+  size_t columns = 0, found = 0, uses = 0, count = circuit->count;
   for (Index n = 0; n < count; n++)
     columns += circuit->nodes[n].kind == LEAF ? circuit->nodes[n].count - 1 : 0;
   if (columns > MOST_COLUMNS || !columns) return NULL;
   Folder folder = {context, circuit, .parents = count_parents(context, circuit)};
   for (Index n = 0; n < count; n++) found += control_in(&folder, n) != NONE;
-  if ((double)found < fewest * (double)columns || is_linear(&folder, root_of(circuit))) return NULL;
+  for (Index n = 0; n < count; n++) uses += is_switch(&circuit->nodes[n]) ? folder.parents[n] : 0;
+  if ((double)found < fewest * (double)(uses > columns ? uses : columns) || is_linear(&folder, root_of(circuit))) return NULL;
 
   Layers *layers = folder.layers = NEW_ZEROED(context, Layers, 1);
   folder.column = NEW(context, Index, count);

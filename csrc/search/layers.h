@@ -29,7 +29,7 @@ typedef struct Layers {
   Point *options;
 } Layers;
 
-/* NULL unless there are at least `fewest` layers for each column, and few columns. */
+/* NULL unless there are few columns, and at least `fewest` layers for each use of a control. */
 const Layers *fold_layers(Context *, const Circuit *, double fewest);
 
 #endif

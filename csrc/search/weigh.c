@@ -303,5 +303,5 @@ void weigh_step(Weigh *weigh, Value threshold) {
 }
 
 bool weigh_is_at_ease(const Weigh *weigh) {
-  return weigh->attacks < 3 + weigh->age / 2 && weigh->nodes < 5000 * weigh->age;
+  return weigh->attacks < 12 + weigh->age / 2 && weigh->nodes < 5000 * weigh->age;
 }

@@ -1,0 +1,74 @@
+/* The strategy:
+ *
+ *   little is shared    tables, with more rows each pass until none has to be thinned
+ *   otherwise           compile to a plan; buy greedily, look around, then branch and bound
+ *   no plan fits        buy greedily on a rough plan, and sample those purchases */
+#include "risk/risk.h"
+
+#include <math.h>
+
+#include "risk/compile.h"
+#include "risk/sample.h"
+#include "risk/shop.h"
+#include "risk/tables.h"
+
+#define MOST_TICKS 20000000000u
+#define TURN 1000000000u
+#define FIRST_ROWS 32
+#define FEW_OFFERS 14
+
+/* True if the front is exact. */
+static bool widen_tables(Context *context, Risk *risk, const Events *events, size_t *rows, uint64_t end) {
+  uint64_t last = 0;
+  while (*rows < MOST_POINTS && context->ticks + 4 * last < end) {
+    size_t most = *rows *= 2;
+    uint64_t before = context->ticks;
+    if (pass_tables(context, risk, events, most, false) == COMPLETE) return true;
+    pass_tables(context, risk, events, most, true);
+    last = context->ticks - before;
+  }
+  return false;
+}
+
+_Noreturn static void sample(Context *context, Risk *risk, Plan *plan, const Events *merged,
+                             const Events *events) {
+  Front purchases = {0};
+  plan_roughly(plan, merged);
+  Shop shop = shop_open(risk, plan, events, &purchases);
+  shop_greedily(&shop, false);
+  sample_purchases(context, risk, events, purchases);
+  fail(context, STATUS_SAMPLED);
+}
+
+void solve_risk(Context *context, Risk *risk) {
+  Run *run = context->run;
+  uint64_t end = isfinite(run->deadline) ? UINT64_MAX : MOST_TICKS;
+  double start = now();
+  run->found = risk->found, run->bound = risk->bound;
+  Events events = events_of(context, risk);
+  bool patient = enabled(context, TECHNIQUE_PATIENCE);
+  Outcome tables = TOO_TANGLED;
+  if (!events.circuit.cyclic && enabled(context, TECHNIQUE_TABLES) &&
+      (events.offers.count > FEW_OFFERS || !patient))
+    tables = pass_tables(context, risk, &events, patient ? FIRST_ROWS : 2, false);
+  if (tables == COMPLETE) return;
+
+  Events merged = events_of(context, risk);
+  Plan plan = plan_open(context, &merged);
+  merge_events(&plan, &merged);
+  if (!enabled(context, TECHNIQUE_DIAGRAM) ||
+      !compile_plan(&plan, &merged, start + (run->deadline - start) / 2))
+    sample(context, risk, &plan, &merged, &events);
+  Shop shop = shop_open(risk, &plan, &events, risk->found);
+  shop_greedily(&shop, false);
+  if (!events.offers.count) return;
+  shop_bound(&shop);
+  size_t rows = FIRST_ROWS;
+  if (tables == THINNED && widen_tables(context, risk, &events, &rows, context->ticks + TURN)) return;
+  if (events.offers.count > (patient ? FEW_OFFERS : 0)) {
+    shop_greedily(&shop, true);
+    shop_around(&shop, tables == THINNED ? context->ticks + TURN : end);
+  }
+  if (tables == THINNED ? !widen_tables(context, risk, &events, &rows, end) : !shop_thoroughly(&shop, end))
+    fail(context, STATUS_GAVE_UP);
+}

@@ -1,0 +1,288 @@
+"""Chance and loss, against a sum over every world."""
+
+import io
+import json
+import math
+import pickle
+import random
+from fractions import Fraction
+
+import pytest
+from reference import (
+    Reference,
+    cyclic_models,
+    exact,
+    guarded_model,
+    nested_model,
+    network_model,
+    subsets,
+    tangled_model,
+)
+
+import adtpf
+from adtpf import AND, INH, OR, Tree, attack, defense
+from adtpf._cli import main
+from adtpf._solving.solve import Switches
+
+SAMPLING = Switches(off=["diagram", "tables", "patience"])
+
+
+def with_risks(document, seed):
+    rng, nodes = random.Random(seed), {name: dict(node) for name, node in document["nodes"].items()}
+    for name, node in nodes.items():
+        values = dict(node.get("values", {}))
+        if node["type"] == "defense" and rng.random() < 0.6:
+            values["effectiveness"] = rng.choice([0.5, 0.9, 1, 1, 0])
+        if name == document["root"] or rng.random() < 0.2:
+            values["impact"] = rng.randint(1, 9) * 100
+        node |= {"values": values} if values else {}
+    return {**document, "version": 2, "nodes": nodes}
+
+
+class Worlds(Reference):
+    def __init__(self, document, measure, defender="cost"):
+        super().__init__(document, "probability", defender)
+        values = {name: self.nodes[name].get("values", {}) for name in self.order}
+        stakes = (
+            {n: v["impact"] for n, v in values.items() if "impact" in v}
+            if measure == "loss"
+            else {self.root: 1}
+        )
+        self.odds = {
+            n: exact(v.get("effectiveness", v["probability"]))
+            for n, v in values.items()
+            if not self.children(n)
+        }
+        attacks = [n for n in self.odds if self.nodes[n]["type"] == "attack"]
+        self.at_stake = {
+            working: sum(
+                self.chance(lucky, attacks)
+                * sum(stakes.get(n, 0) for n in self.won(lucky | working))
+                for lucky in subsets(attacks)
+            )
+            for working in subsets([n for n in self.odds if n not in attacks])
+        }
+
+    def chance(self, happened, events):
+        return math.prod(self.odds[e] if e in happened else 1 - self.odds[e] for e in events)
+
+    def reply(self, defenses):
+        return sum(
+            self.chance(working, defenses) * self.at_stake[working]
+            for working in subsets(list(defenses))
+        )
+
+
+def small_models(seed):
+    for document in (
+        nested_model(seed, 8, 0),
+        nested_model(seed, 10),
+        tangled_model(seed, 4, 4, 5),
+        *cyclic_models([seed]),
+    ):
+        if sum("values" in node for node in document["nodes"].values()) <= 9:
+            yield with_risks(document, seed)
+
+
+def same(left, right):
+    return len(left) == len(right) and all(
+        math.isclose(a, b, rel_tol=1e-10)
+        for pair in zip(left, right, strict=True)
+        for a, b in zip(*pair, strict=True)
+    )
+
+
+@pytest.mark.parametrize("defender", ["cost", "skill", "probability"])
+@pytest.mark.parametrize("measure", ["chance", "loss"])
+def test_every_engine_equals_enumeration(measure, defender, seeds):
+    used = set()
+    for seed in seeds(6, measure, defender):
+        for document in small_models(seed):
+            worlds, tree = Worlds(document, measure, defender), Tree.from_dict(document)
+            settled = {
+                "deployed": tree.defenses[: seed % 2],
+                "excluded": tree.defenses[1 : 1 + seed // 2 % 2],
+            }
+            expected = worlds.front(**settled)
+            for off in ([], ["patience"], ["patience", "tables"], ["merge", "modules"]):
+                front = adtpf.pareto_front(
+                    tree, measure, defender, _switches=Switches(off), **settled
+                )
+                assert front.exact
+                assert same(front.pairs(), expected), (seed, off)
+                used |= front.stats["counts"].keys()
+                for point in front:
+                    worlds.check_purchase(point, settled["deployed"])
+    assert used > {"table_rows", "plan_passes", "compiled_nodes"}
+
+
+def test_tables_equal_branch_and_bound_on_larger_models(seeds):
+    for seed in seeds(12):
+        tree = Tree.from_dict(with_risks(guarded_model(seed, 17, 0.25, spread=99, odd=0.02), seed))
+        for measure, budget in (("chance", None), ("loss", 300)):
+            fronts = [
+                adtpf.pareto_front(tree, measure, budget=budget, _switches=Switches([off]))
+                for off in ("patience", "tables")
+            ]
+            assert same(*(front.pairs() for front in fronts)), seed
+
+
+def test_the_values_of_the_design():
+    half = [attack(name, probability=0.5) for name in "ab"]
+    assert adtpf.pareto_front(Tree(OR(half)), "chance").pairs() == [(0, 0.75)]
+    assert adtpf.pareto_front(Tree(AND(OR(half), half[0])), "chance").pairs() == [(0, 0.5)]
+    front = adtpf.pareto_front(
+        Tree(INH(attack("a", probability=0.8), defense("d", cost=2, probability=0.3))), "chance"
+    )
+    assert list(front) == [adtpf.Point(0, 0.8, (), ("a",)), adtpf.Point(2, 0.56, ("d",), ("a",))]
+
+
+def test_tiny_chances_keep_their_digits():
+    ways = OR([attack(name, probability=1e-15) for name in "abc"])
+    tree = Tree(INH(ways, defense("d", cost=1, effectiveness=0.999999999999)))
+    chance = 1 - (1 - Fraction("1e-15")) ** 3
+    assert same(adtpf.pareto_front(tree, "chance").pairs(), [(0, chance), (1, chance / 10**12)])
+
+
+def test_the_witness_counts_the_defenses_that_must_fail():
+    door = INH(attack("door", probability=0.9), defense("lock", cost=1, effectiveness=0.8))
+    front = adtpf.pareto_front(Tree(OR(door, attack("window", probability=0.3))), "chance")
+    assert [point.attacks for point in front] == [("door",), ("window",)]
+
+
+def test_a_control_on_a_node_guards_its_impact():
+    tree = Tree(OR(attack("a", probability=0.5), name="Data")).with_controls(
+        {"C": {"protects": "Data", "cost": 100, "effectiveness": 0.9}}
+    )
+    front = adtpf.pareto_front(
+        tree.with_values(io.StringIO('name,Impact (€)\nData,"1,000.00"')), "loss"
+    )
+    assert front.pairs() == [(0, 500), (100, 50)]
+    assert front.optimum() == front[1]
+
+
+@pytest.mark.parametrize("measure", ["chance", "loss"])
+def test_intervals_cover_as_often_as_they_claim(measure, seeds):
+    covered = []
+    for seed in seeds(40, measure):
+        document = (
+            network_model(seed, 6, 9, 5, 12, odd=0) if seed % 2 else tangled_model(seed, odd=0)
+        )
+        tree = Tree.from_dict(with_risks(document, seed))
+        with pytest.warns(adtpf.InexactWarning, match="95% confidence"):
+            front = adtpf.pareto_front(tree, measure, _switches=SAMPLING)
+        assert not front.exact
+        for point, (low, high) in zip(front, front.intervals, strict=True):
+            assert low <= point.attacker <= high
+            assert high - low < 0.05 * (1 if measure == "chance" else 100 * 9 * len(tree))
+            covered.append(
+                low - 1e-9
+                <= adtpf.best_attack(tree, point.defenses, measure).attacker
+                <= high + 1e-9
+            )
+    assert sum(covered) >= 0.95 * len(covered)
+    assert (
+        pickle.loads(pickle.dumps(front)).intervals
+        == front.to_dataframe()[["low", "high"]].apply(tuple, axis=1).tolist()
+    )
+
+
+@pytest.mark.filterwarnings("ignore::adtpf.InexactWarning")
+@pytest.mark.parametrize("off", [[], ["tables"]])
+def test_a_run_that_is_cut_short_has_real_points_and_a_true_bound(off):
+    tree = Tree.from_dict(guarded_model(3, 40 if not off else 22, 0.1, spread=999, odd=0))
+    whole, stopped = adtpf.pareto_front(tree, "chance").pairs(), 0
+    for check in (2, 3, 5, 9, 17):
+        front = adtpf.pareto_front(
+            tree, "chance", timeout=60, _switches=Switches(off, failing_check=check)
+        )
+        stopped += not front.exact
+        assert all(
+            any(e <= d and b <= a * (1 + 1e-10) for e, b in front.bound) for d, a in whole[::7]
+        )
+        for point in front[:: 1 + len(front) // 5]:
+            assert math.isclose(
+                adtpf.best_attack(tree, point.defenses, "chance").attacker, point.attacker
+            )
+    assert stopped
+
+
+def test_adtools_chance_on_a_tree():
+    def node(label, value, more="", role=""):
+        parameter = f'<parameter domainId="ProbSucc1" category="basic">{value}</parameter>'
+        return f'<node refinement="disjunctive"{role}><label>{label}</label>{parameter}{more}</node>'
+
+    counter = node("d", 0.3, node("b", 0.5, role=' switchRole="yes"'), ' switchRole="yes"')
+    domain = '<domain id="ProbSucc1"><class>lu.uni.adtool.domains.adtpredefined.ProbSucc</class></domain>'
+    steps = node("a", 0.8, counter) + node("c", 0.1)
+    tree = adtpf.load(io.StringIO(f'<adtree><node refinement="disjunctive"><label>r</label>{steps}</node>{domain}</adtree>'))
+    guarded = 0.8 * (1 - 0.3 * (1 - 0.5))
+    assert math.isclose(
+        adtpf.best_attack(tree, tree.defenses, "chance").attacker, guarded + 0.1 - guarded * 0.1
+    )
+
+
+@pytest.mark.parametrize("measure", ["chance", "loss"])
+def test_every_question_takes_them(measure, tmp_path, capsys):
+    tree = adtpf.examples.office_network()
+    front = adtpf.pareto_front(tree, measure)
+    rows = adtpf.explain(tree, 20_000, measure)
+    for row in rows:
+        assert row.without == pytest.approx(
+            adtpf.pareto_front(tree, measure, excluded=row.defense).at(20_000).attacker
+        )
+    study = adtpf.uncertainty(tree, 0.1, 20, attacker=measure)
+    assert study.best.at(10_000).attacker < study.band(10_000)[1] < study.worst.at(10_000).attacker
+    assert adtpf.sweep([tree], attacker=measure)["front"][0] == front.pairs()
+    assert ("%" in front.plot().get_yticklabels()[1].get_text()) == (measure == "chance")
+    adtpf.save(tree, model := str(tmp_path / "m.json"))
+    for command in (
+        ["front"],
+        ["explain"],
+        ["uncertainty", "--samples", "5"],
+        ["roadmap", "--budgets", "9000"],
+    ):
+        assert not main([command[0], model, *command[1:], "--attacker", measure])
+        assert ("%" if measure == "chance" else ",") in capsys.readouterr().out
+    adtpf.template(tree, sheet := io.StringIO(), attributes=["impact", "effectiveness"])
+    assert tree.with_values(io.StringIO(sheet.getvalue().replace("80000", "70000"))).values(
+        "File server"
+    ) == {"impact": 70_000}
+
+
+ONE = attack("a", probability=0.5, cost=1)
+
+
+@pytest.mark.parametrize(
+    ("use", "message"),
+    [
+        (lambda: Tree(OR(ONE, name="g", impact=-1)), "'g' has a negative impact"),
+        (
+            lambda: adtpf.pareto_front(Tree(attack("a", probability=1, impact="high")), "loss"),
+            "'a' has impact 'high'",
+        ),
+        (
+            lambda: adtpf.pareto_front(
+                Tree(INH(ONE, defense("d", cost=1, effectiveness=80))), "chance"
+            ),
+            "'d' has effectiveness 80",
+        ),
+        (lambda: adtpf.pareto_front(Tree(ONE), "loss"), "needs an impact"),
+        (lambda: adtpf.pareto_front(Tree(ONE), "cost", "chance"), "no meaning for the defender"),
+        (
+            lambda: adtpf.pareto_front(Tree(ONE), "chance", within={"cost": 1}),
+            "no meaning for within",
+        ),
+        (lambda: adtpf.best_attacks(Tree(ONE), 2, attacker="chance"), "no meaning for a ranking"),
+        (lambda: adtpf.pareto_front(Tree(ONE), "chance").optimum(), 'needs attacker="loss"'),
+    ],
+)
+def test_errors_name_the_cause(use, message):
+    with pytest.raises(adtpf.ModelError, match=message):
+        use()
+
+
+def test_the_aralia_fault_trees(shared):
+    for name, chance in json.loads((shared / "ladder/chance.json").read_text()).items():
+        tree = adtpf.load(shared / f"ladder/{name}.json").with_defaults(probability=0.01)
+        assert math.isclose(adtpf.best_attack(tree, (), "chance").attacker, chance, rel_tol=1e-7)
