@@ -91,7 +91,7 @@ fuzz-parsers: $(VENV)/.built $(VENV)/.test
 	$(PIP) install atheris
 	@mkdir -p build/fuzz/parsers
 	cd build/fuzz && $(abspath $(BIN))/python $(abspath tests/fuzz/parsers.py) \
-		-max_total_time=$(FUZZ_SECONDS) -max_len=3000 -timeout=20 parsers
+		-max_total_time=$(FUZZ_SECONDS) -max_len=8000 -timeout=20 parsers
 
 clean:
 	rm -rf build dist *.egg-info adtpf/*.so $(VENV)

@@ -169,6 +169,7 @@ static void answer_tradeoffs(Context *context, void *argument) {
       become_constant(context, &circuit.nodes[n], false);
   }
   tidy(context, &circuit);
+  while (!circuit.cyclic && circuit.count > 1 && absorb(context, &circuit)) tidy(context, &circuit);
   find_tradeoffs(context, &circuit, &own);
   Index *copy = malloc(own.attacks.count * sizeof(Index) + 1);
   if (!copy) fail(context, STATUS_MEMORY);

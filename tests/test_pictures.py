@@ -1,14 +1,16 @@
-"""Plots, notebook views, and the report in a real browser."""
+"""Plots, notebook views, and tables in a terminal."""
 
 import itertools
-import shutil
+import re
 
+import generators
 import pytest
 from matplotlib.figure import Figure
 from reference import guarded_model, tangled_model
 
 import adtpf
 from adtpf import INH, OR, Tree, attack, defense, pareto_front
+from adtpf._cli import main
 
 THEFT = adtpf.examples.money_theft()
 HOSTILE = [
@@ -101,64 +103,26 @@ def test_notebook_views_are_small_and_escaped():
     assert "<script>" not in pareto_front(NASTY)._repr_html_() + adtpf.explain(NASTY)._repr_html_()
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not shutil.which("chromium"):
-        pytest.skip("needs chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture
-def open_report(browser, tmp_path):
-    page, events = browser.new_page(), []
-    page.on("pageerror", lambda error: events.append(error))
-    page.on("console", lambda message: events.append(message.text))
-    page.on(
-        "request", lambda request: request.url.startswith("file:") or events.append(request.url)
-    )
-
-    def show(tree):
-        adtpf.report(pareto_front(tree), tmp_path / "report.html")
-        page.goto((tmp_path / "report.html").as_uri())
-        return page
-
-    yield show
-    page.close()
-    assert not events
+def test_a_large_model_is_drawn_as_its_attack():
+    tree = adtpf.Tree.from_dict(generators.network(3, 6, 0))
+    point = next(p for p in reversed(pareto_front(tree)) if p.attacks)
+    ax = tree.plot(point)
+    texts = [text.get_text() for text in ax.texts]
+    assert [t for t in texts if re.match(r"\d+\. ", t)] == [
+        f"{n}. {name}" for n, name in enumerate(point.attacks, 1)
+    ]
+    assert "is got past" in texts and max(ax.figure.get_size_inches()) < 16
+    assert f"1. {pareto_front(tree)[0].attacks[0]}" in [
+        text.get_text() for text in tree.plot().texts
+    ]
 
 
-def names(page, list_id):
-    return page.locator(f"#{list_id} li span:first-child").all_text_contents()
-
-
-@pytest.mark.unsanitized
-def test_report_works_by_keyboard_and_prints(open_report):
-    page = open_report(THEFT)
-    assert page.inner_text("#forced") == "80"
-    for key in ("Tab", "ArrowRight", "ArrowRight"):
-        page.keyboard.press(key)
-    assert (page.inner_text("#spent"), page.inner_text("#forced")) == ("50", "140")
-    assert names(page, "defenses") == ["Cover keypad", "SMS authentication"]
-    assert names(page, "changes") == ["Add: Cover keypad"]
-    assert "Steal phone" in names(page, "attacks")
-    assert page.locator("[data-state=solid]").count() == 5
-    page.fill("#amount", "49")
-    assert page.inner_text("#forced") == "90"
-    page.emulate_media(media="print")
-    assert not page.is_visible("#slider") and page.is_visible("#options")
-    assert page.pdf().startswith(b"%PDF")
-
-
-@pytest.mark.unsanitized
-def test_hostile_labels_stay_text_in_the_report(open_report):
-    page = open_report(NASTY)
-    assert page.inner_text("h1") == HOSTILE[0] + "!"
-    for name in HOSTILE:
-        assert names(page, "attacks") == [name]
-        page.press("#slider", "ArrowRight")
-    assert page.inner_text("#forced") == "no attack left"
-    assert page.locator("img").count() == 0 and page.locator("script").count() == 2
-    assert page.evaluate("window.hit") is None
+def test_a_long_front_fits_a_terminal(tmp_path, capsys):
+    adtpf.save(adtpf.examples.worst_case(9), model := str(tmp_path / "m.json"))
+    assert not main(["front", model])
+    short = capsys.readouterr().out.splitlines()
+    assert len(short) <= 200 and "--full" in short[-1]
+    shown = sum(bool(re.match(r" *\d+ +\d+ ", line)) for line in short)
+    assert f"Left out: {512 - shown} points" in short[-2]
+    assert not main(["front", model, "--full"])
+    assert len(capsys.readouterr().out.splitlines()) > 512

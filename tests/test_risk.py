@@ -210,12 +210,18 @@ def test_a_run_that_is_cut_short_has_real_points_and_a_true_bound(off):
 def test_adtools_chance_on_a_tree():
     def node(label, value, more="", role=""):
         parameter = f'<parameter domainId="ProbSucc1" category="basic">{value}</parameter>'
-        return f'<node refinement="disjunctive"{role}><label>{label}</label>{parameter}{more}</node>'
+        return (
+            f'<node refinement="disjunctive"{role}><label>{label}</label>{parameter}{more}</node>'
+        )
 
     counter = node("d", 0.3, node("b", 0.5, role=' switchRole="yes"'), ' switchRole="yes"')
     domain = '<domain id="ProbSucc1"><class>lu.uni.adtool.domains.adtpredefined.ProbSucc</class></domain>'
     steps = node("a", 0.8, counter) + node("c", 0.1)
-    tree = adtpf.load(io.StringIO(f'<adtree><node refinement="disjunctive"><label>r</label>{steps}</node>{domain}</adtree>'))
+    tree = adtpf.load(
+        io.StringIO(
+            f'<adtree><node refinement="disjunctive"><label>r</label>{steps}</node>{domain}</adtree>'
+        )
+    )
     guarded = 0.8 * (1 - 0.3 * (1 - 0.5))
     assert math.isclose(
         adtpf.best_attack(tree, tree.defenses, "chance").attacker, guarded + 0.1 - guarded * 0.1

@@ -8,7 +8,19 @@ from .._records.draft import Draft, paused_collector
 from .._records.errors import ModelError, listing, quote
 from .._records.model import Model
 from .._text.files import File, decode, format_for, read_content, write_content
-from . import adtool, attack_flow, attck, dot, graphml, json_model, mal, mermaid, mulval, terms
+from . import (
+    adtool,
+    attack_flow,
+    attck,
+    dot,
+    graphml,
+    json_model,
+    mal,
+    mermaid,
+    mulval,
+    outline,
+    terms,
+)
 from .format import Format, Options, Source
 
 # A file goes to the first that recognises it.
@@ -21,6 +33,7 @@ FORMATS = (
     graphml.FORMAT,
     adtool.FORMAT,
     terms.FORMAT,
+    outline.FORMAT,
     dot.FORMAT,
     mermaid.FORMAT,
 )
@@ -32,6 +45,12 @@ EXTENSIONS = {extension: format.name for format in FORMATS for extension in form
 def _recognise(source: Source) -> Format:
     if not source.head:
         raise ModelError(f"{source.file}: the file is empty.")
+    if (
+        outline.is_named_so(source)
+        and not terms.OPENING.match(source.head)
+        and not source.head.startswith(("{", "<?", "<adtree", "<sandtree", "<graphml"))
+    ):
+        return outline.FORMAT
     for format in FORMATS:
         if format.recognises and format.recognises(source):
             return format

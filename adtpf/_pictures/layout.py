@@ -16,7 +16,7 @@ Measure = Callable[[str, float], float]
 XY = tuple[float, float]
 
 
-def _size(box: Box, measure: Measure) -> None:
+def size_box(box: Box, measure: Measure) -> None:
     widths = [measure(line, FONT) for line in box.lines] + [
         measure(note, SMALL_FONT) for note in box.notes
     ]
@@ -69,7 +69,7 @@ def lay_out(boxes: list[Box], measure: Measure) -> XY:
     """Set each box's centre and size, and return the size of the whole."""
     levels: dict[int, list[Box]] = {}
     for box in boxes:
-        _size(box, measure)
+        size_box(box, measure)
         levels.setdefault(box.level, []).append(box)
     _pack(boxes)
     top = bottom = MARGIN
@@ -88,7 +88,11 @@ def edge_ends(box: Box, link: Link) -> tuple[XY, XY]:
 
 def arc_of(box: Box) -> list[XY]:
     """Return the arc across the edges of an AND, as a line of points."""
-    ends = [edge_ends(box, link) for link in box.links if not link.counter]
+    ends = [
+        edge_ends(box, link)
+        for link in box.links
+        if not link.counter and link.child.level > box.level
+    ]
     if not box.is_and or len(ends) < 2:
         return []
     angles = [math.atan2(y1 - y0, x1 - x0) for (x0, y0), (x1, y1) in ends]

@@ -6,16 +6,14 @@ import textwrap
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from .._records.derivation import derive, needed_children, proof
-from .._records.draft import AND, ATTACK, DEFENSE, INH
+from .._records.draft import AND, INH
 from .._records.errors import plural
 from .._records.model import Model
-from .._records.point import Point, in_place
 from .._records.semiring import Semiring
 from .._text.style import shortened, value_text
 
 MOST_BOXES = 90
-MOST_ACROSS = 44
+MOST_ACROSS = 24
 MOST_LEVELS = 14
 MOST_CHILDREN = 12
 WRAP = 14
@@ -39,21 +37,6 @@ class Box:
         self.hidden: list[int] = []  # children that are folded away
         self.level = 0
         self.x = self.y = self.width = self.height = self.aside_width = 0.0
-
-
-def lit_nodes(model: Model, point: Point) -> tuple[set[int], set[int]]:
-    """Return the nodes on the attacker's path, and those at or above a defense in place."""
-    bought = {model.step(name, (DEFENSE,)) for name in in_place(point)}
-    taken = {model.step(name, (ATTACK,)) for name in point.attacks or ()}
-    reasons, path, parents = derive(model, taken, bought), set(taken), model.parents()
-    for node in proof(model, reasons):
-        if not path.isdisjoint(needed_children(model, reasons, node)):
-            path.add(node)
-    defended, above = set(bought), list(bought)
-    for node in above:
-        above += (fresh := [parent for parent in parents[node] if parent not in defended])
-        defended.update(fresh)
-    return path, defended
 
 
 def emphasis(box: Box, path: set[int], defended: set[int]) -> str:
@@ -176,6 +159,13 @@ def _top_down(root: Box) -> list[Box]:
             if rank[link.child] < rank[box]:
                 link.child.level = max(link.child.level, box.level + 1)
     return order[::-1]
+
+
+def is_whole(model: Model) -> bool:
+    """Say whether a picture has room for every node."""
+    return model.size <= 3 * MOST_BOXES and not any(
+        box.hidden for box in _Builder(model, ()).build(None)
+    )
 
 
 def wrapped(text: str) -> list[str]:

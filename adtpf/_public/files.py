@@ -148,7 +148,7 @@ def save(item: Tree | Front, target: File, *, format: str | None = None) -> None
     Parameters
     ----------
     item
-        A tree goes to "json", "xml", "term", "graphml", "dot" or "mermaid"; a format that cannot
+        A tree goes to "json", "outline", "xml", "term", "graphml", "dot" or "mermaid"; a format that cannot
         hold all of it warns. A front goes to "csv", "tsv", "xlsx" or "json".
     target
         A path or a file object.

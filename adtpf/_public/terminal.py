@@ -17,6 +17,7 @@ from .._records.patterns import matching
 from .._records.point import NO_ATTACK, Point
 from .._records.semiring import MEASURES, Semiring, as_semiring
 from .._solving.solve import METHODS
+from .._studies.attacks import first_attack
 from .._studies.parts import NodeResults
 from .._studies.uncertainty import OTHERS
 from .._tables.fronts import FRONT_FORMATS, json_value, point_document
@@ -101,13 +102,20 @@ def draw_tree(
     """Draw as `Tree.plot` does, and fit the figure to it."""
     solved = NodeResults(model_of(tree), attacker, defender) if fronts else None
     plot_tree(
-        model_of(tree), point, solved, figure.subplots(), depth, attacker, defender, fit_figure=True
+        model_of(tree),
+        point,
+        solved,
+        figure.subplots(),
+        depth,
+        attacker,
+        defender,
+        fit_figure=True,
+        first_attack=lambda: first_attack(model_of(tree), attacker),
     )
 
 
 def save_figure(figure: Any, target: File, format: str) -> None:
-    file = io.BytesIO()
-    figure.savefig(
-        file, format=format, dpi=min(160, 9000 / max(figure.get_size_inches())), facecolor="white"
-    )
+    file, inches = io.BytesIO(), max(figure.get_size_inches())
+    dpi = min(160, max(2400 / inches, 80), 9000 / inches)  # at 80, the smallest text can be read
+    figure.savefig(file, format=format, dpi=dpi, facecolor="white")
     write_content(target, file.getvalue())

@@ -195,6 +195,9 @@ class Tree:
     ) -> Axes:
         """Draw the tree with matplotlib, and return the axes.
 
+        A model too large to draw whole is shown as one attack, step by step: that of the point, or
+        else the best with nothing bought. Give a `depth` to see its top levels instead.
+
         Parameters
         ----------
         point
@@ -215,10 +218,20 @@ class Tree:
         >>> ax = tree.plot(adtpf.pareto_front(tree).at(budget=25))
         """
         from .._pictures.tree_plot import plot_tree
+        from .._studies.attacks import first_attack
         from .._studies.parts import NodeResults
 
         solved = NodeResults(self._model, attacker, defender) if fronts else None
-        return plot_tree(self._model, point, solved, ax, depth, attacker, defender)
+        return plot_tree(
+            self._model,
+            point,
+            solved,
+            ax,
+            depth,
+            attacker,
+            defender,
+            first_attack=lambda: first_attack(self._model, attacker),
+        )
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]] | None:
         try:

@@ -135,8 +135,7 @@ def shape_problems(draft: Draft) -> Iterator[str]:
     for cycle in cycles:
         yield (
             f"{draft.origin.at(draft.names[cycle[-1]])}there is a cycle: "
-            f'{cycle_text([draft.names[n] for n in cycle])}. If it is meant, allow it with "cycles": '
-            'true and "version": 2 in JSON, or with from_networkx(graph, cycles=True).'
+            f"{cycle_text([draft.names[n] for n in cycle])}. {draft.cycle_hint}"
         )
     actors = _actors(draft)
     for node in reached:

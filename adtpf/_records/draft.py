@@ -82,6 +82,10 @@ class Draft:
         self.unchecked: list[int] | None = None  # nodes whose values may be bad, if not all
         self.root = -1
         self.cycles = False  # whether they are allowed
+        self.cycle_hint = (
+            'If it is meant, allow it with "cycles": true and "version": 2 in JSON, or with '
+            "from_networkx(graph, cycles=True)."
+        )
         self.generated = False  # so it is no surprise if the root does not reach all of it
         self.controls: Controls | None = None  # those to apply, unless the user brings some
         self.domains: tuple[Domain, ...] = ()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections.abc import Sequence
 from itertools import compress
@@ -45,6 +46,13 @@ class Model(NamedTuple):
     @property
     def root(self) -> str:
         return self.names[-1]
+
+    @property
+    def title_of_root(self) -> str:
+        """What to call the model: its root, or what an unnamed root stands for."""
+        return self.label(self.size - 1) or re.sub(
+            r"( \((protected|countered|done)\))+$", "", self.root
+        )
 
     @property
     def attacks(self) -> tuple[str, ...]:

@@ -121,7 +121,7 @@ def solve(model: Model, question: Question, quiet: bool = False) -> Result:
     problem = problem_of(model, question)
     if method == "bottom_up":
         _refuse_shared(model)
-    if not quiet:
+    if not quiet or isinstance(problem, RiskProblem):
         problem.review_values()
     seconds = amount("timeout", question.timeout, math.inf, 0)
     if isinstance(problem, LimitedProblem):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from .._core import IMPOSSIBLE, useful_attacks
 from .._records.draft import AND, ATTACK, DEFENSE
+from .._records.errors import Error
 from .._records.model import Model
 from .._records.point import Point
 from .._records.semiring import Semiring, as_semiring, true_semiring
@@ -30,6 +31,7 @@ class Attacker:
         defender: str | Semiring,
         timeout: float | None,
         within: Within = None,
+        quiet: bool = False,
     ) -> None:
         self.model, self.deadline = model, Deadline("the search for the best attack", timeout)
         self.bought = sorted(set(find_steps(model, defenses, (DEFENSE,), "defenses")))
@@ -41,7 +43,8 @@ class Attacker:
         for step in self.bought:
             states[step] = 0 if priced else TAKEN
         self.problem = problem_with(model, Question(attacker, defender, within=within), states)
-        self.problem.review_values()
+        if not quiet:
+            self.problem.review_values()
         self.spent = (
             self.problem.scales[DEFENSE].decode(self.problem.total(DEFENSE, self.bought))
             if priced
@@ -189,3 +192,13 @@ class _Ranking:
             for step in rest:
                 heapq.heappush(heap, (value, True, next(serial), _Cell(cell, (), [step]), None))
                 cell = _Cell(cell, (step,), self.rivals_of(step))
+
+
+def first_attack(model: Model, attacker: str | Semiring) -> Point | None:
+    """Return the best attack with nothing bought, if the model has its values and it is quick."""
+    measure = as_semiring(attacker)
+    measure = Semiring.PROBABILITY.on(measure.attribute) if measure._is_risk else measure
+    try:
+        return Attacker(model, (), measure, "cost", 5, quiet=True).best()
+    except Error:
+        return None

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 
 from .._records.model import Model
 from .._records.result import Result
-from .._records.rewrites import subtree
-from .._records.semiring import Semiring
+from .._records.rewrites import subtree, with_defaults
+from .._records.semiring import Semiring, as_semiring
 from .._solving.solve import Question, problem_of, solve
 
 
@@ -23,7 +23,14 @@ class NodeResults(Mapping[str, Result]):
         if name not in self.results:
             if (node := self.model.number(name)) is None:
                 raise KeyError(name)
-            self.results[name] = solve(subtree(self.model, node), self.question, quiet=True)
+            part = subtree(self.model, node)
+            if "impact" in self.model.attributes and "impact" not in part.attributes:
+                part = (
+                    with_defaults(part, {"impact": 0})
+                    if as_semiring(self.question.attacker).name == "loss"
+                    else part
+                )
+            self.results[name] = solve(part, self.question, quiet=True)
         return self.results[name]
 
     def __iter__(self) -> Iterator[str]:

@@ -35,6 +35,10 @@ def name_of(file: Any) -> str:
     return os.fsdecode(name) if isinstance(name, str | os.PathLike) else "<file>"
 
 
+def extension_of(name: str) -> str:
+    return os.path.splitext(name.lower().removesuffix(".gz"))[1][1:]
+
+
 def _file_error(file: Any, action: str, error: Exception) -> FileError:
     kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError
     return kind(
@@ -225,7 +229,7 @@ def format_for(
 ) -> str:
     """Return the format that was asked for, or the one that the file's name says."""
     if format is None:
-        format = os.path.splitext(name_of(target).lower().removesuffix(".gz"))[1][1:] or default
+        format = extension_of(name_of(target)) or default
     format = (aliases or {}).get(format, format)
     if format not in choices:
         raise ModelError(

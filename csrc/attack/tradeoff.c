@@ -144,6 +144,12 @@ static bool label_node(Trader *trader, Index n) {
   return changed;
 }
 
+static void prepay(const Trader *trader, Branch *branch, Index leaf) {
+  branch->states[leaf] = STATE_TAKEN;
+  FOR_CRITERIA(k)
+  branch->paid[k] = combine(SEMIRING(k), branch->paid[k], price_of(trader, leaf, k));
+}
+
 /* Bars what the root no longer reaches, lists the rest, and counts the paths to each. */
 static void list_alive(Trader *trader) {
   const Circuit *circuit = trader->circuit;
@@ -164,6 +170,24 @@ static void list_alive(Trader *trader) {
     if (states[n] != STATE_BARRED) PUSH(trader->context, trader->alive, n);
   }
   tick(trader->context, 10 * (uint64_t)circuit->count);
+}
+
+/* Prepays the leaves that every attack left in this branch needs. */
+static void pay_needed(Trader *trader) {
+  const Circuit *circuit = trader->circuit;
+  uint8_t *states = trader->branch.states;
+  double *needed = memset(trader->counts, 0, circuit->count * sizeof(double));
+  needed[root_of(circuit)] = true;
+  for (Index n = circuit->count; n--;) {
+    const Node *node = &circuit->nodes[n];
+    Index ways = 0;
+    if (!needed[n] || states[n] != STATE_OPEN) continue;
+    for (Index c = 0; node->kind == ANY && c < node->count; c++)
+      ways += states[node->children[c]] != STATE_BARRED;
+    for (Index c = 0; node->kind != LEAF && ways < 2 && c < node->count; c++)
+      needed[node->children[c]] = true;
+    if (node->kind == LEAF) prepay(trader, &trader->branch, n);
+  }
 }
 
 static double count_times(Trader *trader, size_t place) {
@@ -232,6 +256,7 @@ static void bound_sum(Trader *trader, size_t k) {
 }
 
 static void pass(Trader *trader) {
+  pay_needed(trader);
   list_alive(trader);
   set_shares(trader);
   FOR_CRITERIA(k)
@@ -269,9 +294,8 @@ static void unfold(Trader *trader, Index label) {
 
 static void try_attack(Trader *trader) {
   Value values[MOST_CRITERIA + 2] = {EMPTY};
-  for (size_t i = 0; i < trader->leaves.count; i++)
-    FOR_CRITERIA(k)
-    values[k] = combine(SEMIRING(k), values[k], price_of(trader, trader->leaves.at[i], k));
+  for (size_t i = 0; i < trader->leaves.count; i++) FOR_CRITERIA(k)
+  values[k] = combine(SEMIRING(k), values[k], price_of(trader, trader->leaves.at[i], k));
   if (is_hopeless(trader, values)) return;
   Labels *best = &trader->best;
   for (size_t at = best->count; at;)
@@ -319,8 +343,7 @@ static void split(Trader *trader, Index leaf) {
   without.states = memcpy(NEW(trader->context, uint8_t, trader->circuit->count), with.states,
                           trader->circuit->count);
   without.states[leaf] = STATE_BARRED;
-  with.states[leaf] = STATE_TAKEN;
-  FOR_CRITERIA(k) with.paid[k] = combine(SEMIRING(k), with.paid[k], price_of(trader, leaf, k));
+  prepay(trader, &with, leaf);
   PUSH(trader->context, trader->branches, without);
   PUSH(trader->context, trader->branches, with);
 }

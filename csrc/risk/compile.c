@@ -11,10 +11,10 @@
 #include "reduce/reduce.h"
 #include "risk/store.h"
 
-#define FEWEST_FORKS 20000
+#define FEWEST_FORKS 60000
 #define MOST_FORKS 6000000
 #define BYTES_PER_FORK 150
-#define ORDERS 4
+#define ORDERS 3
 
 typedef struct Ranked {
   double key;
@@ -68,11 +68,10 @@ static void measure(Compiler *c) {
   }
 }
 
+/* The most used first, or the smallest, or that which is most shared for its size. */
 static double key_of(const Compiler *c, Index n, int order) {
-  if (order == 0) return c->sizes[n] == 1 && c->parents[n] == 1 ? -1e200 : -c->sizes[n];
-  if (order == 1) return c->sizes[n];
-  if (order == 2) return -c->sharing[n] / c->sizes[n];
-  return -(double)c->parents[n] - 1 / c->sizes[n];
+  if (order == 0) return -(double)c->parents[n] - 1 / c->sizes[n];
+  return order == 1 ? c->sizes[n] : -c->sharing[n] / c->sizes[n];
 }
 
 /* Depth first, with each gate's children by their key. */
@@ -186,7 +185,7 @@ bool compile_plan(Plan *plan, const Events *events, double until) {
   for (size_t most = FEWEST_FORKS + 4 * count;; most *= 4) {
     bool last = 2 * most > room;
     for (int order = 0; order < ORDERS; order++) {
-      if (try_order(&c, order, last ? room : most, until)) return true;
+      if (try_order(&c, order, last ? room : order ? most / 2 : most, until)) return true;
       if (now() > until) return false;
     }
     if (last) return false;

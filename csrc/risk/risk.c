@@ -18,7 +18,8 @@
 #define FEW_OFFERS 14
 
 /* True if the front is exact. */
-static bool widen_tables(Context *context, Risk *risk, const Events *events, size_t *rows, uint64_t end) {
+static bool widen_tables(Context *context, Risk *risk, const Events *events, size_t *rows,
+                         uint64_t end) {
   uint64_t last = 0;
   while (*rows < MOST_POINTS && context->ticks + 4 * last < end) {
     size_t most = *rows *= 2;
@@ -64,11 +65,13 @@ void solve_risk(Context *context, Risk *risk) {
   if (!events.offers.count) return;
   shop_bound(&shop);
   size_t rows = FIRST_ROWS;
-  if (tables == THINNED && widen_tables(context, risk, &events, &rows, context->ticks + TURN)) return;
+  if (tables == THINNED && widen_tables(context, risk, &events, &rows, context->ticks + TURN))
+    return;
   if (events.offers.count > (patient ? FEW_OFFERS : 0)) {
     shop_greedily(&shop, true);
     shop_around(&shop, tables == THINNED ? context->ticks + TURN : end);
   }
-  if (tables == THINNED ? !widen_tables(context, risk, &events, &rows, end) : !shop_thoroughly(&shop, end))
+  if (tables == THINNED ? !widen_tables(context, risk, &events, &rows, end)
+                        : !shop_thoroughly(&shop, end))
     fail(context, STATUS_GAVE_UP);
 }

@@ -114,7 +114,9 @@ const Layers *fold_layers(Context *context, const Circuit *circuit, double fewes
   Folder folder = {context, circuit, .parents = count_parents(context, circuit)};
   for (Index n = 0; n < count; n++) found += control_in(&folder, n) != NONE;
   for (Index n = 0; n < count; n++) uses += is_switch(&circuit->nodes[n]) ? folder.parents[n] : 0;
-  if ((double)found < fewest * (double)(uses > columns ? uses : columns) || is_linear(&folder, root_of(circuit))) return NULL;
+  if ((double)found < fewest * (double)(uses > columns ? uses : columns) ||
+      is_linear(&folder, root_of(circuit)))
+    return NULL;
 
   Layers *layers = folder.layers = NEW_ZEROED(context, Layers, 1);
   folder.column = NEW(context, Index, count);

@@ -107,13 +107,68 @@ static void check_against(Front truth, const Solution *solution, Status status) 
   }
 }
 
+/* Values stand in for chances. Every route must give the same front, and none may leak. */
+static void check_risk(Input *input, const Case *test, Request request) {
+  double chances[MOST], impacts[MOST];
+  Index count = test->tree.count, defenses = 0;
+  for (Index n = 0; n < count; n++) {
+    chances[n] = (double)(scramble((uint64_t)test->values[n] + n) % 9) / 8;
+    impacts[n] = n + 2 >= count ? 0.5 : 0;
+    defenses += test->tree.types[n] == NODE_DEFENSE;
+  }
+  if (defenses > 12) return;
+  request.chances = chances;
+  request.impacts = next(input, 2) ? impacts : NULL;
+  Run runs[3];
+  Solution solutions[3];
+  for (int turn = 0; turn < 3; turn++) fresh(&runs[turn], test)->attacker.op = OP_SUM;
+  runs[1].off = 1u << TECHNIQUE_PATIENCE | next(input, 2) << TECHNIQUE_TABLES;
+  runs[2].off = next(input, 2) << TECHNIQUE_PATIENCE | next(input, 2) << TECHNIQUE_DIAGRAM;
+  runs[2].failing_allocation = 1 + next(input, 256);
+  for (int turn = 0; turn < 3; turn++) runs[turn].attacker.slack = 1 << 14;
+  for (int turn = 0; turn < 3; turn++)
+    CHECK(!solve(&runs[turn], &request, &solutions[turn]) || turn == 2);
+  CHECK(solutions[0].front.count == solutions[1].front.count);
+  for (size_t p = 0; p < solutions[0].front.count; p++) {
+    Point one = solutions[0].front.at[p], other = solutions[1].front.at[p];
+    CHECK(one.defender == other.defender && llabs(one.attacker - other.attacker) <= 1 << 14);
+  }
+  for (int turn = 0; turn < 3; turn++) {
+    solution_free(&solutions[turn]);
+    CHECK(!runs[turn].used);
+  }
+}
+
+/* One of them is as good as the reply to the front's first point, which may buy free defenses. */
+static void check_tradeoffs(const Case *test, const Model *model, Value best) {
+  Value others[MOST];
+  for (Index n = 0; n < test->tree.count; n++) others[n] = (Value)(scramble(n) % 7);
+  Run run;
+  Tradeoff tradeoff = {.criteria = {{{.op = test->attacker}, test->values, IMPOSSIBLE},
+                                    {{.op = OP_SUM}, others, IMPOSSIBLE}},
+                       .count = 2,
+                       .compared = 2};
+  CHECK(!solve_tradeoffs(fresh(&run, test), model, &tradeoff));
+  Value least = IMPOSSIBLE;
+  for (size_t at = 0; at < tradeoff.attacks.count;) {
+    Value value = EMPTY;
+    for (Index left = tradeoff.attacks.at[at++]; left; left--, at++)
+      if (tradeoff.attacks.at[at] != NONE)
+        value = combine(&run.attacker, value, test->values[tradeoff.attacks.at[at]]);
+    if (value < least) least = value;
+  }
+  CHECK(least <= best);
+  free(tradeoff.attacks.at);
+}
+
 static unsigned long threads_started;
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   Input input = {data, data + size};
   Case test;
   read_case(&input, &test);
-  Request request = {{&test.tree, test.values, test.states}, METHOD_BDD, test.budget, {0}};
+  Request request = {
+      .model = {&test.tree, test.values, test.states}, .method = METHOD_BDD, .budget = test.budget};
   Run first, run;
   Solution truth, solution;
   CHECK(!solve(fresh(&first, &test), &request, &truth));
@@ -131,6 +186,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     solution_free(&solution);
     CHECK(!run.used);
   }
+  request.method = METHOD_AUTO;
+  check_risk(&input, &test, request);
+  check_tradeoffs(&test, &request.model, truth.front.at->attacker);
   solution_free(&truth);
   tree_free(&test.tree);
   return 0;

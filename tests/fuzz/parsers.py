@@ -1,33 +1,36 @@
-"""Coverage-guided fuzzing of the readers: any input gives a tree or an adtpf.Error."""
+"""Coverage-guided fuzzing of the readers: any input gives a tree or an adtpf.Error.
+
+An input's first byte picks the reader. Most changed bytes only break a JSON file's syntax, so half
+the changes to one are made to its parts instead.
+"""
 
 import contextlib
+import gzip
 import io
+import json
+import random
 import sys
 import warnings
+import zlib
 from pathlib import Path
 
 import atheris
 
-import adtpf
+with atheris.instrument_imports(include=["adtpf._formats", "adtpf._tables", "adtpf._text"]):
+    import adtpf
 
-with atheris.instrument_imports(include=["adtpf"]):
-    import adtpf._formats.values
-
-    import adtpf._formats.adtool
-    import adtpf._formats.graphml
-    import adtpf._formats.json_model
-    import adtpf._formats.terms
-
-for function in (adtpf._document._node_problem, adtpf._document._check_header):
-    atheris.instrument_func(function)
-
-FORMATS = ("json", "xml", "term", "graphml")
+SOURCES = Path(__file__).parents[1] / "data" / "sources"
+WRITTEN = ("json", "xml", "term", "outline", "graphml")
 MODEL = adtpf.examples.countered_defense().with_values(probability={"a1": 0.5}, skill={"a2": 3})
+FLOW = adtpf.load(SOURCES / "flow.afb")
+ODD_PARTS = [None, True, 0, -1, 1.5, 1e400, "", "x", [], {}, [[]], [None], {"id": 1}]
 TABLES = [
     'name,actor,cost,probability\na1,attack,"$1,200",30%\nd1,defense,inf,\nTotal,,5,\n',
     "Title\n\nName;Cost (€);Time;Note\nA1;€ 1.200,50;1,5;x\n d2 ;12,-;1e3;'=y\n",
     "a1\t5\nd1\t7.25\n",
 ]
+CONTROLS = "control,protects,cost,bypass cost,effectiveness\nMFA,a1; a2,30,45,90%\nEDR,a*,80,,\n"
+OUTLINE = "# Goal: **A** [AND]\n1. B {cost=7}\n  - Defense: C {cost=2}\n\t└── Attack: D\n1.1. E\n"
 
 
 def saved(tree, format):
@@ -35,26 +38,86 @@ def saved(tree, format):
     return file.getvalue()
 
 
-def try_input(data):
-    with contextlib.suppress(adtpf.Error):
-        file = io.BytesIO(data[1:])
-        tree = adtpf.load(file) if data[:1] < b"\x80" else MODEL.with_values(file)
-        format = FORMATS[data[0] % 4 if data[0] % 64 == 3 else data[0] // 4 % 3]  # GraphML is slow
-        written = saved(tree, format)
+def source(name):
+    data = (SOURCES / name).read_bytes()
+    return json.dumps(json.loads(data)).encode() if data[:1] == b"{" else data
+
+
+def load_beside(name, other):
+    """For a file that is found by its place: `name` is written here, and `other` is loaded."""
+
+    def read(file):
+        Path(name).write_bytes(file.read())
         try:
-            again = adtpf.load(io.BytesIO(written))
-        except adtpf.Error as error:
-            raise AssertionError(f"a written {format} file does not read back") from error
-        assert len(again.attacks) == len(tree.attacks)
-        str(adtpf.pareto_front(tree, ("cost", "probability", "skill")[data[0] % 3], timeout=1))
+            return adtpf.load(other)
+        finally:
+            Path(name).write_bytes(source(name))
+
+    return read
+
+
+SEEDS = [
+    *((adtpf.load, saved(MODEL, format)) for format in WRITTEN),
+    (adtpf.load, OUTLINE.encode()),
+    (adtpf.load, gzip.compress(saved(MODEL, "json"), mtime=0)),
+    *((adtpf.load, source(n)) for n in ("AttackGraph.xml", "flow.afb", "flow.json", "bundle.json")),
+    (load_beside("ARCS.CSV", "VERTICES.CSV"), source("ARCS.CSV")),
+    (load_beside("net.yml", "scenario.yml"), source("net.yml")),
+    (load_beside("scenario.yml", "scenario.yml"), source("scenario.yml")),
+    *((MODEL.with_values, table.encode()) for table in TABLES),
+    (MODEL.with_controls, CONTROLS.encode()),
+    *((FLOW.with_controls, source(name)) for name in ("mappings.json", "bundle.json")),
+]
+
+
+def change_a_part(document, rng):
+    places, pending = [], [document]
+    for part in pending:
+        if isinstance(part, dict | list):
+            keys = list(part) if isinstance(part, dict) else range(len(part))
+            places += [(part, key) for key in keys]
+            pending += [part[key] for key in keys]
+    part, key = rng.choice(places)
+    if rng.random() < 0.2:
+        del part[key]
+    else:
+        part[key] = json.loads(json.dumps(rng.choice(rng.choice([ODD_PARTS, pending]))))
+
+
+def mutate(data, size, seed):
+    rng = random.Random(seed)
+    if data[1:2] == b"{" and rng.random() < 0.5:
+        with contextlib.suppress(ValueError, IndexError, RecursionError):
+            change_a_part(document := json.loads(data[1:]), rng)
+            return (data[:1] + json.dumps(document).encode())[:size]
+    return data[:1] + atheris.Mutate(data[1:] or b" ", max(size - 1, 1))
+
+
+def check_writing_and_solving(tree, choice):
+    written = saved(tree, WRITTEN[choice % len(WRITTEN)])
+    try:
+        again = adtpf.load(io.BytesIO(written))
+    except adtpf.Error as error:
+        raise AssertionError("a written file does not read back") from error
+    assert len(again.attacks) == len(tree.attacks)
+    measure = ("cost", "probability", "skill", "chance")[choice % 4]
+    str(adtpf.pareto_front(tree.with_defaults(cost=1), measure, timeout=1))
+
+
+def try_input(data):
+    read, _ = SEEDS[data[0] % len(SEEDS)] if data else SEEDS[0]
+    with contextlib.suppress(adtpf.Error):
+        tree = read(io.BytesIO(data[1:]))
+        choice, rest = divmod(zlib.crc32(data), 8)
+        if not rest:  # it takes longer than reading
+            check_writing_and_solving(tree, choice)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    seeds = [b"\0" + saved(MODEL, format) for format in FORMATS] + [
-        b"\xf1" + table.encode() for table in TABLES
-    ]
-    for number, seed in enumerate(seeds if Path(sys.argv[-1]).is_dir() else ()):
-        Path(sys.argv[-1], f"seed-{number}").write_bytes(seed)
-    atheris.Setup(sys.argv, try_input)
+    for path in SOURCES.iterdir():
+        Path(path.name).write_bytes(path.read_bytes())
+    for number, (_, seed) in enumerate(SEEDS if Path(sys.argv[-1]).is_dir() else ()):
+        Path(sys.argv[-1], f"seed-{number}").write_bytes(bytes([number]) + seed)
+    atheris.Setup(sys.argv, try_input, custom_mutator=mutate)
     atheris.Fuzz()

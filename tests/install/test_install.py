@@ -53,7 +53,7 @@ def wheel():
 def test_wheel_holds_buddy_its_notice_and_the_types(wheel):
     names = zipfile.ZipFile(wheel).namelist()
     assert "abi3-manylinux" in wheel.name
-    for part in ("adtpf.libs/libbdd", "LICENSE-BuDDy", "py.typed", "_core.pyi", "report.js"):
+    for part in ("adtpf.libs/libbdd", "LICENSE-BuDDy", "py.typed", "_core.pyi", "viewer.js"):
         assert any(part in name for name in names), part
 
 
@@ -84,7 +84,7 @@ def test_notebooks_run_on_the_wheel(wheel, tmp_path):
     environment.variables["PATH"] = f"{tmp_path}/venv/bin:{os.environ['PATH']}"
     subprocess.run(["cp", "-r", ROOT / "notebooks", tmp_path], check=True)
     notebooks = sorted(tmp_path.glob("notebooks/*.ipynb"))
-    assert len(notebooks) == 4
+    assert len(notebooks) == 5
     environment.run("jupyter-execute", "--timeout=900", *notebooks)
 
 
