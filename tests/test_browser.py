@@ -201,8 +201,8 @@ def test_the_widget_in_jupyterlab(lab):
     page.click("#steering summary")
     page.get_by_label("State of MFA").select_option("deployed")
     expect(page.locator("#forced")).to_have_text("22500")
-    page.get_by_label(f"Price of {nasty}").fill("1")
-    page.keyboard.press("Enter")
+    page.get_by_label(f"Price of {nasty}").select_text()
+    page.keyboard.type("1")  # which JupyterLab must not take for its own shortcut
     expect(page.locator("#defenses")).to_contain_text(nasty)
     page.select_option("#measure", "chance")
     expect(page.locator("#forced")).to_contain_text("%")

@@ -42,13 +42,41 @@ def public_surface():
         yield from (f"adtpf {command} {flag}" for flag in flags)
 
 
+def allows(line, released):
+    """A signature may only gain arguments with defaults: by position at its end, or by keyword."""
+    (name, by_place, by_name), (old_name, old_by_place, old_by_name) = map(parts, (line, released))
+    added = by_place[len(old_by_place) :] + list(set(by_name) - set(old_by_name))
+    return (
+        (name, by_place[: len(old_by_place)]) == (old_name, old_by_place)
+        and set(old_by_name) <= set(by_name)
+        and all("=" in argument for argument in added)
+    )
+
+
+def parts(line):
+    name, bracket, rest = line.partition("(")
+    arguments = list(filter(None, re.split(r", (?=\*|/|\w+(?:=|,|$))", rest.removesuffix(")"))))
+    star = arguments.index("*") if "*" in arguments else len(arguments)
+    return name + bracket, arguments[:star], arguments[star + 1 :]
+
+
+def test_only_a_signature_that_keeps_old_calls_working_is_allowed():
+    assert allows("f(a, b=1, c=2, *, e=4, d=3)", "f(a, b=1, *, d=3)")
+    for broken in (
+        "f(a, c=2, b=1, *, d=3)",
+        "f(a, b=2, *, d=3)",
+        "f(a, b=1)",
+        "f(a, b=1, *, d=3, e)",
+    ):
+        assert not allows(broken, "f(a, b=1, *, d=3)")
+
+
 def test_public_names_and_signatures_are_as_released():
     """Add lines to the file at each release. Never remove one, or change what it allows."""
-    surface, released = list(public_surface()), (DATA / "public.txt").read_text().splitlines()
-    for line in released:  # a signature may only grow at its end, by arguments with defaults
-        start = line.removesuffix(")")
-        grown = rf"{re.escape(start)}(, \*|, \w+=[^,]*)*\)" if start != line else re.escape(line)
-        assert any(re.fullmatch(grown, other) for other in surface), line
+    surface = list(public_surface())
+    for released in (DATA / "public.txt").read_text().splitlines():
+        name = released.partition("(")[0]
+        assert any(allows(line, released) for line in surface if line.startswith(name)), released
     assert {name for name in vars(adtpf) if not name.startswith("_")} <= set(adtpf.__all__)
 
 

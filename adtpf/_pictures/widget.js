@@ -32,7 +32,8 @@ function render({ model, el }) {
     state.onchange = () => send({ deployed: placed("deployed"), excluded: placed("excluded") });
     Object.assign(amount, { type: "number", min: 0, step: "any", ariaLabel: `Price of ${name}` });
     amount.value = Object.hasOwn(model.get("prices"), name) ? model.get("prices")[name] : (price ?? "");
-    amount.onchange = () => {
+    // Not on change: JupyterLab swallows the Enter that would fire it.
+    amount.oninput = () => {
       const others = Object.entries(model.get("prices")).filter(([other]) => other !== name);
       send({ prices: Object.fromEntries(amount.value ? [...others, [name, amount.valueAsNumber]] : others) });
     };

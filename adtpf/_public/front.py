@@ -74,7 +74,7 @@ class Front(Sequence[Point]):
         --------
         >>> import adtpf
         >>> adtpf.pareto_front(adtpf.examples.office_network(), "loss").optimum().defenses
-        ('MFA',)
+        ('MFA', 'Segment network', 'Patch web server')
         """
         return self[self._result.optimum()]
 

@@ -4,12 +4,16 @@
  * ALL that is not yet free. No attack wins anything in the zone without one of the zone's leaves,
  * so these are a landmark. Lower all their prices at one rate, and the bound rises at that rate.
  *
- *      root                 A leaf whose price reaches zero is free, and so may gates be. An ALL
- *     /    \                then turns to its next child, and what nothing wants any more leaves
- *   ALL    ALL              the zone. So time runs as in Dijkstra's algorithm from the root, and
- * the / :    : \              bound is exact for a shortest path. A cycle may keep itself in the
- * zone, a  :    :  b             which is sound but wasteful, so the zone is drawn anew now and
- * then. */
+ *        root
+ *       |    |
+ *     ALL    ALL         the zone: the root, both ALLs, a and b
+ *     | :    : |
+ *     a :    : b
+ *
+ * A leaf whose price reaches zero is free, and so may gates be. An ALL then turns to its next
+ * child, and what nothing wants any more leaves the zone. So time runs as in Dijkstra's algorithm
+ * from the root, and the bound is exact for a shortest path. A cycle may keep itself in the zone,
+ * which is sound but wasteful, so the zone is drawn anew now and then. */
 #include "attack/ascent.h"
 
 #include <string.h>

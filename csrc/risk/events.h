@@ -5,7 +5,7 @@
 #ifndef ADTPF_EVENTS_H
 #define ADTPF_EVENTS_H
 
-#include "risk/risk.h"
+#include "risk/question.h"
 
 #define NEVER 0
 #define ALWAYS 1
@@ -32,7 +32,8 @@ static inline bool is_sum(const Events *events, Index n) {
 
 /* The nodes whose chances add up to the answer. `root` is room for one. */
 static inline Indices outputs_of(const Events *events, Index *root) {
-  const Node *node = &events->circuit.nodes[ *root = root_of(&events->circuit)];
+  *root = root_of(&events->circuit);
+  const Node *node = &events->circuit.nodes[*root];
   return is_sum(events, *root) ? (Indices){node->children, node->count, 0} : (Indices){root, 1, 0};
 }
 

@@ -27,8 +27,7 @@ Index plan_add(Plan *, Index x, Index high, Index low);
 static inline Index plan_join(Plan *plan, Kind kind, Index a, Index b) {
   return kind == ALL ? plan_add(plan, a, b, NEVER) : plan_add(plan, a, ALWAYS, b);
 }
-/* Completes the plan as if a node were a new event at each use: a guide, where there is no better.
- */
+/* Completes the plan as if a node were a new event at each use, which makes it only a guide. */
 void plan_roughly(Plan *, const Events *);
 
 double plan_value(Plan *);

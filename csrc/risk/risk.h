@@ -2,33 +2,10 @@
 #ifndef ADTPF_RISK_H
 #define ADTPF_RISK_H
 
-#include <string.h>
-
-#include "model/circuit.h"
-
-typedef struct Risk {
-  Model model;
-  const double *chances; /* by node: that an attack succeeds, or that a bought defense fails */
-  const double *impacts; /* by node, adding up to 1; or NULL for the chance at the root */
-  Value budget;
-  Traces *traces;
-
-  /* These are valid at every moment. After sampling, `means` has for each point the number of
-   * worlds, in place of a price, and the plain mean over them. */
-  Front *found, *bound;
-  Front *means;
-} Risk;
+#include "risk/question.h"
 
 /* Fails with STATUS_SAMPLED if the values are estimates. Without a deadline it fails with
  * STATUS_GAVE_UP after a fixed amount of work. */
 void solve_risk(Context *, Risk *);
-
-/* A chance as a value of the attacker's, which rises as the chance falls: its bits, turned round.
- */
-static inline Value code_of_chance(double chance) {
-  uint64_t bits;
-  memcpy(&bits, &chance, sizeof bits);
-  return chance > 0 ? IMPOSSIBLE - 1 - (Value)(bits >> 2) : IMPOSSIBLE;
-}
 
 #endif
