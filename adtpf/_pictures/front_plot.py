@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .._records.errors import ModelError, require
@@ -171,8 +171,41 @@ def _overlap(a: Rectangle, b: Rectangle) -> bool:
     return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
 
 
+def _offsets(
+    width: float, height: float, falls: bool, near: bool
+) -> Iterator[tuple[float, float, bool]]:
+    """Give the places for a label, the best first, and whether each needs a line to its point."""
+    if falls:  # the room is all above, and the steps crowd along the bottom
+        yield 4, 4, False
+        yield from ((side, up, True) for side in (4, -width) for up in range(16, 300, 6))
+        return
+    if near:
+        yield from ((4, 4, False), (5, -4 - height, False), (-5 - width, 3, False))
+        yield from ((-width / 2, 5, False), (-6 - width, -height / 2, False))
+        yield -5 - width, -4 - height, False
+    for away in (16, 30, 48):
+        yield from ((away, -away - height, True), (-away - width, away, True))
+
+
+def _write_label(ax: Any, lines: list[str], at: Pair, offset: Pair, color: str, led: bool) -> None:
+    leader = {"arrowstyle": "-", "color": MUTED, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 4}
+    ax.annotate(
+        "\n".join(lines),
+        at,
+        offset,
+        textcoords="offset points",
+        fontsize=LABEL_SIZE,
+        color=color,
+        va="bottom",
+        parse_math=False,
+        usetex=False,
+        arrowprops=leader | {"relpos": (offset[0] < 0, offset[1] < 0)} if led else None,
+        in_layout=False,
+    )
+
+
 def _label_steps(ax: Any, frame: Frame, front: Result, pairs: list[Pair]) -> None:
-    """Label the highest steps first, each where it touches neither the line nor another label."""
+    """Label the highest steps, each where it touches neither the line nor another label."""
     ax.figure.draw_without_rendering()
     measure, scale = text_measure(), 72 / ax.figure.dpi
     corners = ax.transData.transform(list(zip(*frame.corners(pairs), strict=True))) * scale
@@ -187,55 +220,20 @@ def _label_steps(ax: Any, frame: Frame, front: Result, pairs: list[Pair]) -> Non
     rises = sorted(
         range(len(pairs)), key=lambda i: -abs(corners[i][1] - corners[i - 1][1]) if i else -math.inf
     )
-    every = front.size <= MOST_LABELLED
-    for i in rises if every else rises[:LANDMARKS]:
-        point = front.points[indices[i]]
+    every, falls = front.size <= MOST_LABELLED, front.attacker._falls
+    chosen = rises if every else rises[:LANDMARKS]
+    for i in sorted(chosen, reverse=True) if falls else chosen:  # so that no line crosses a label
+        point, (x, y) = front.points[indices[i]], corners[i]
         lines = purchase_text(front.points[indices[i] - 1] if i and every else None, point)
-        width, height = (
-            max(measure(line, LABEL_SIZE) for line in lines) + 2,
-            1.25 * LABEL_SIZE * len(lines) + 1,
-        )
-        x, y = corners[i]
-        near = [
-            (4, 4),
-            (5, -4 - height),
-            (-5 - width, 3),
-            (-width / 2, 5),
-            (-6 - width, -height / 2),
-            (-5 - width, -4 - height),
-        ]
-        far = [spot for d in (16, 30, 48) for spot in ((d, -d - height), (-d - width, d))]
-        for dx, dy in near + far if every else far:
+        width = max(measure(line, LABEL_SIZE) for line in lines) + 2
+        height = 1.25 * LABEL_SIZE * len(lines) + 1
+        for dx, dy, led in _offsets(width, height, falls, every):
             spot = (x + dx, y + dy, x + dx + width, y + dy + height)
-            if (
-                left <= spot[0]
-                and spot[2] <= right
-                and bottom <= spot[1]
-                and spot[3] <= top
-                and not any(_overlap(spot, t) for t in taken)
-            ):
+            inside = left <= spot[0] and spot[2] <= right and bottom <= spot[1] and spot[3] <= top
+            if inside and not any(_overlap(spot, other) for other in taken):
                 taken.append((spot[0] - 4, spot[1] - 2, spot[2] + 4, spot[3] + 2))
-                leader = {
-                    "arrowstyle": "-",
-                    "color": MUTED,
-                    "linewidth": 0.5,
-                    "relpos": (dx < 0, dy < 0),
-                    "shrinkA": 0,
-                    "shrinkB": 4,
-                }
-                ax.annotate(
-                    "\n".join(lines),
-                    (float(point.defender), frame.height(point.attacker)),
-                    (dx, dy),
-                    textcoords="offset points",
-                    fontsize=LABEL_SIZE,
-                    color=INK if point.defenses else MUTED,
-                    va="bottom",
-                    parse_math=False,
-                    usetex=False,
-                    arrowprops=leader if (dx, dy) in far else None,
-                    in_layout=False,
-                )
+                at = float(point.defender), frame.height(point.attacker)
+                _write_label(ax, lines, at, (dx, dy), INK if point.defenses else MUTED, led)
                 break
 
 

@@ -3,6 +3,7 @@
 const [DEFENDS, IS_STEP, NEEDS_ALL] = [1, 2, 4];
 const [LABEL, FLAGS, VALUE, CHILDREN, COUNTERS, ABSENT] = [0, 1, 2, 3, 4, 5];
 const WHOLE = 70; // boxes up to which nothing is folded
+const LEGIBLE = 0.65; // the least scale at which a label can be read
 const PAGE = 12; // children that one unfolding adds
 const [GAP, LEVEL_GAP, LINE] = [12, 34, 14];
 const ruler = document.createElement("canvas").getContext("2d");
@@ -16,7 +17,7 @@ function shape(parent, tag, attributes) {
 
 function wrap(text) {
   const width = Math.max(16, Math.ceil(text.length / 4));
-  return text.match(new RegExp(`\\S.{0,${width - 1}}(?:(?=\\s|$)|[:/,(])|\\S{1,${width + 8}}`, "gu")) ?? [];
+  return text.match(new RegExp(`\\S.{0,${width - 1}}(?:(?=\\s|$)|[:/,(])|\\S{1,${width + 8}}(?:(?=\\s|$)|[:/,(])|\\S{1,${width + 8}}`, "gu")) ?? [];
 }
 
 // Sets each subtree as far left as its outline allows. `nodes` has each parent before its children.
@@ -74,7 +75,7 @@ class Graph {
     this.pinned = new Set();
     this.chosen = "0";
     this.draw();
-    this.fit(0.75);
+    this.fit(LEGIBLE);
   }
 
   shownBelow(id) {

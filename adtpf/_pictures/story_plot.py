@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-import textwrap
+import re
 from typing import Any
 
 from .._records.draft import ATTACK, DEFENSE, FREE
@@ -26,11 +26,15 @@ WRAP, ROW_GAP, COLUMN_GAP, TOP = 38, 14.0, 26.0, 34.0
 Row = tuple[Box, Box | None]  # a step, and the defenses that it meets
 
 
+def _wrapped(text: str, width: int) -> list[str]:
+    """Generators' names are long and have few spaces, so a line may also end at their punctuation."""
+    line = rf"\S.{{0,{width - 1}}}(?:(?=\s|$)|[:/,(])|\S.{{0,{width - 1}}}"
+    return re.findall(line, " ".join(shortened(text, 110).split()))
+
+
 def _box(actor: int, texts: list[str], notes: list[str], node: int = -1) -> Box:
     box = Box(node, node, actor)
-    box.lines = [
-        line for text in texts for line in textwrap.wrap(shortened(text, 110), WRAP - 12 * actor)
-    ]
+    box.lines = [line for text in texts for line in _wrapped(text, WRAP - 12 * actor)]
     box.notes = notes
     return box
 
@@ -72,7 +76,7 @@ def _rows(model: Model, story: Story, attribute: str) -> list[Row]:
                 beat.step,
             )
             rows.append(
-                (step, _defenses(model, beat.meets, 2, "is got past") if beat.meets else None)
+                (step, _defenses(model, beat.meets, 2, "bypassed here") if beat.meets else None)
             )
     if len(rows) > MOST_ROWS:
         skipped = rows[MOST_ROWS // 2 : -MOST_ROWS // 2 + 1]

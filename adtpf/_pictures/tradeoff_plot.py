@@ -10,6 +10,7 @@ from .._records.point import Point
 from .._text.style import COLORS, MUTED, value_text
 from .canvas import dress, new_axes
 from .fonts import cover_characters
+from .front_plot import tick_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,5 +44,7 @@ def plot_tradeoffs(points: Sequence[Point], captions: Sequence[str], ax: Any) ->
         )
     dress(axes, f"Attack's {captions[0]}", f"Attack's {captions[1]}" if len(captions) > 1 else "")
     axes.margins(0.12)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(lambda value, _: tick_text(value))
     cover_characters(axes)
     return axes

@@ -92,6 +92,6 @@ function showFront(root, { boxes, points, falling }, onBudget = () => {}) {
   byId("fit").onclick = () => graph.fit();
   byId("reset").onclick = () => graph.show(graph.point);
   setBudget(points[0].budget);
-  new ResizeObserver(() => graph.fit(0.75)).observe(byId("tree"));
+  new ResizeObserver(() => graph.fit(LEGIBLE)).observe(byId("tree"));
   return setBudget;
 }
