@@ -213,3 +213,13 @@ def test_gzip_is_held_to_the_limit_of_size(monkeypatch):
     monkeypatch.setattr("adtpf._text.files.MOST_BYTES", 1 << 20)
     with pytest.raises(adtpf.ModelError, match="unpacks to more than the limit"):
         adtpf.load(io.BytesIO(packed))
+
+
+def test_a_step_comes_after_what_it_needs_however_its_gate_lists_them():
+    document = adtpf.examples.office_network().to_dict()
+    for gate in ("From office LAN", "Admin rights"):
+        document["nodes"][gate]["children"].reverse()
+    assert adtpf.best_attack(adtpf.Tree.from_dict(document)).attacks[:2] == (
+        "Phish an employee",
+        "Exploit file server",
+    )

@@ -14,7 +14,7 @@ from adtpf._cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-FORMATS = {"json": "json", "xml": "xml", "text": "term"}
+FORMATS = {"json": "json", "xml": "xml", "text": "term", "outline": "outline"}
 
 
 def run_examples(text, name, names):

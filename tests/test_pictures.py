@@ -111,7 +111,7 @@ def test_a_large_model_is_drawn_as_its_attack():
     assert [t for t in texts if re.match(r"\d+\. ", t)] == [
         f"{n}. {name}" for n, name in enumerate(point.attacks, 1)
     ]
-    assert "is got past" in texts and max(ax.figure.get_size_inches()) < 16
+    assert "bypassed here" in texts and max(ax.figure.get_size_inches()) < 16
     assert f"1. {pareto_front(tree)[0].attacks[0]}" in [
         text.get_text() for text in tree.plot().texts
     ]

@@ -141,6 +141,7 @@ def draw_story(
                 ax.annotate("", *ends, arrowprops=arrow)
     shown = len(story.beats) + len(story.bought)
     title = f"The attack in order: {plural(len(story.beats), 'step')}. "
+    title = "" if point.attacks is None else title
     title += f"The model's other {model.size - shown:,} nodes are folded away."
     write_text(ax, layout.MARGIN, 14, title, layout.FONT, MUTED, "left")
     return max(width, measure(title, layout.FONT) + 2 * layout.MARGIN), height

@@ -79,7 +79,7 @@ def attack_front(
     >>> import adtpf
     >>> office = adtpf.examples.office_network()
     >>> [point.attacker for point in attack_front(office, ["cost", "time"], ["Awareness training"])]
-    [(10500, 16), (13500, 14)]
+    [(10500, 16), (11000, 14)]
     """
     if isinstance(attributes, str | Semiring):
         attributes = [attributes]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Container
 
-from .draft import AND, DEFENSE
+from .draft import AND, DEFENSE, INH
 from .model import Model
 
 
@@ -25,9 +25,19 @@ def derive(model: Model, taken: Collection[int], in_place: Container[int]) -> di
     return reasons
 
 
+def _is_step(model: Model, node: int) -> bool:
+    """With or without counters. The node must be derived, or its INHs could form a circle."""
+    while model.types[node] == INH and not model.defends[node]:
+        node = model.children_of(node)[0]
+    return model.types[node] < AND
+
+
 def needed_children(model: Model, reasons: dict[int, int], node: int) -> list[int]:
+    """In an attack graph, the gates beside a step are what it needs, so they come first."""
     if model.types[node] < AND:
         return []
+    if model.cyclic and model.types[node] == AND and not model.defends[node]:
+        return sorted(model.children_of(node), key=lambda child: _is_step(model, child))
     return list(model.children_of(node)) if model.needs_all(node) else [reasons[node]]
 
 

@@ -45,9 +45,8 @@ def measure_text(semiring: Semiring, value: Any, digits: int | None = None) -> s
 
 def spend_text(attacker: Semiring, value: Any, digits: int | None = None) -> str:
     """Beside a chance or a loss, whole sums are written as money is."""
-    return (
-        f"{value:,}" if attacker._is_risk and isinstance(value, int) else value_text(value, digits)
-    )
+    whole = isinstance(value, int) or (isinstance(value, float) and value.is_integer())
+    return f"{int(value):,}" if attacker._is_risk and whole else value_text(value, digits)
 
 
 def measure_title(attacker: Semiring) -> str:
