@@ -48,19 +48,23 @@ def _outcome(future: Any) -> Any:
 def _finished(
     function: Callable[[Any], Any], jobs: Iterable[Any], executor: Any, stack: ExitStack
 ) -> Iterator[tuple[int, Any]]:
-    from concurrent.futures import FIRST_COMPLETED, wait
+    from queue import SimpleQueue
 
-    running: dict[Any, int] = {}
-    stack.callback(lambda: [future.cancel() for future in running])
+    running: dict[int, Any] = {}
+    done: SimpleQueue[int] = SimpleQueue()
+    stack.callback(lambda: [future.cancel() for future in running.values()])
+    # Not a Dask client's own executor, which fails a job whose worker dies as its result arrives.
+    options = {"pure": False} if hasattr(executor, "get_executor") else {}
 
     def collect(most: int) -> Iterator[tuple[int, Any]]:
         while len(running) > most:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                yield running.pop(future), _outcome(future)
+            index = done.get()
+            yield index, _outcome(running.pop(index))
 
     for index, job in enumerate(jobs):
         try:
-            running[executor.submit(function, job)] = index
+            running[index] = executor.submit(function, job, **options)
+            running[index].add_done_callback(lambda _, index=index: done.put(index))
         except Exception as error:  # it cannot be pickled, or the executor is broken
             yield index, error
         yield from collect(MOST_IN_FLIGHT)
@@ -83,8 +87,6 @@ def run_jobs(
     with ExitStack() as stack:
         if executor is None:
             executor = _own_executor(stack)
-        elif hasattr(executor, "get_executor"):  # a Dask client, which runs a lost job again
-            executor = executor.get_executor(pure=False)
         elif not hasattr(executor, "submit"):
             raise ModelError(
                 f"executor must be a concurrent.futures executor or a Dask client, not {quote(executor)}."
