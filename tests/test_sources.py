@@ -238,3 +238,17 @@ def test_the_tools_own_files(number, shared, scratch):
     ]
     if "language" in case["options"]:
         assert replay(case["file"], **case["options"]) > 1
+
+
+@pytest.mark.parametrize(
+    ("name", "word", "message"),
+    [
+        ("bundle.json", '"relationship"', "no type 'Relationship'"),
+        ("scenario.yml", " attacker", "type 'Attacker'"),
+    ],
+)
+def test_a_misspelt_type_is_not_passed_over(name, word, message, tmp_path):
+    shutil.copytree(HERE, tmp_path, dirs_exist_ok=True)
+    (tmp_path / name).write_text((HERE / name).read_text().replace(word, word.title()))
+    with pytest.raises(adtpf.ModelError, match=message):
+        adtpf.load(tmp_path / name)

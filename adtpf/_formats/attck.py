@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from .._records.draft import AND, ATTACK, OR, Controls, Draft, Guard
@@ -33,6 +34,9 @@ class _Bundle:
             for item in document["objects"]
             if not item.get("revoked") and not item.get("x_mitre_deprecated")
         }
+        for kind in {item["type"] for item in self.objects.values()}:
+            if not re.fullmatch("[a-z0-9-]+", kind):  # or its objects would be passed over
+                raise ValueError(f"STIX allows no type {quote(kind)}")
 
     def of_type(self, *types: str) -> list[Any]:
         return [item for item in self.objects.values() if item["type"] in types]

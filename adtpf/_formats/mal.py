@@ -152,6 +152,11 @@ def _read_scenario(scenario: dict[str, Any], source: Source) -> Draft:
     else:
         graph = _attack_graph(scenario["model"], file, language)
     agents = {name: agent for name, agent in (scenario.get("agents") or {}).items() if agent}
+    for name, agent in agents.items():
+        if agent["type"] not in ("attacker", "defender"):
+            raise ModelError(
+                f"{file}: agent {quote(name)} has the type {quote(agent['type'])}, not attacker or defender."
+            )
     attackers = {name: agent for name, agent in agents.items() if agent["type"] == "attacker"}
     if len(attackers) > 1 and None in (options.entry, options.goal):
         warn(

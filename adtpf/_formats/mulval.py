@@ -89,7 +89,9 @@ def _link(vertices: list[Row], arcs: list[Row]) -> dict[str, list[Key]]:
             cause = (
                 "is listed twice"
                 if id in needs
-                else f"needs a fact and the type OR, AND or LEAF, not {quote(kind)}"
+                else f"needs the type OR, AND or LEAF, not {quote(kind)}"
+                if fact
+                else "has no fact"
             )
             raise ModelError(f"{place}: vertex {quote(id)} {cause}.")
         needs[id] = []

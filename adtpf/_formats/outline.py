@@ -231,6 +231,7 @@ def recognises(source: Source) -> bool:
     if (
         source.top_element is not None
         or source.is_json
+        or extension_of(source.file) in ("json", "xml")
         or source.head.startswith(("digraph", "flowchart"))
     ):
         return False
