@@ -376,8 +376,8 @@ void find_tradeoffs(Context *context, const Circuit *circuit, Tradeoff *tradeoff
     if (leaf != NONE) split(trader, leaf);
     else release(context, trader->branch.states);
   }
-  for (const Value *best = trader->best.at; best < trader->best.at + trader->best.count;
-       best += trader->width) {
+  for (size_t at = 0; at < trader->best.count; at += trader->width) {
+    const Value *best = trader->best.at + at;
     PUSH(context, tradeoff->attacks, (Index)best[count + 1]);
     for (Value i = 0; i < best[count + 1]; i++)
       PUSH(context, tradeoff->attacks,

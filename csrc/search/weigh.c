@@ -122,7 +122,8 @@ static bool recall(Weigh *weigh) {
   weigh->bought.count = 0;
   for (Index j = 0; j < weigh->program.columns; j++)
     if (weigh->x[j] > 1e-9) weigh->bought.at[weigh->bought.count++] = j;
-  for (Demand *d = weigh->demands.at; d < weigh->demands.at + weigh->demands.count; d++) {
+  for (size_t i = 0; i < weigh->demands.count; i++) {
+    Demand *d = &weigh->demands.at[i];
     if (d->active || (d->weights && d->base > weigh->threshold)) continue;
     if (!d->weights) {
       if (weigh->x[d->column] > weigh->x[d->column - 1] + 1e-6) d->used = weigh->age, found = true;
@@ -153,7 +154,8 @@ static bool add_demand(Weigh *weigh) {
       *weight = combine_as(OP_SUM, NULL, *weight, layers->terms.at[t].weight);
     }
   }
-  for (Demand *d = weigh->demands.at; d < weigh->demands.at + weigh->demands.count; d++) {
+  for (size_t i = 0; i < weigh->demands.count; i++) {
+    Demand *d = &weigh->demands.at[i];
     if (!d->weights || d->base != fresh.base ||
         memcmp(d->weights, fresh.weights, columns * sizeof(Value)))
       continue;

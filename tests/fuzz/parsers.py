@@ -94,9 +94,10 @@ def mutate(data, size, seed):
 
 
 def check_writing_and_solving(tree, choice):
-    written = saved(tree, WRITTEN[choice % len(WRITTEN)])
+    format = WRITTEN[choice % len(WRITTEN)]
+    written = saved(tree, format)
     try:
-        again = adtpf.load(io.BytesIO(written))
+        again = adtpf.load(io.BytesIO(written), format=format)
     except adtpf.Error as error:
         raise AssertionError("a written file does not read back") from error
     assert len(again.attacks) == len(tree.attacks)
