@@ -122,8 +122,8 @@ static bool recall(Weigh *weigh) {
   weigh->bought.count = 0;
   for (Index j = 0; j < weigh->program.columns; j++)
     if (weigh->x[j] > 1e-9) weigh->bought.at[weigh->bought.count++] = j;
-  for (size_t i = 0; i < weigh->demands.count; i++) {
-    Demand *d = &weigh->demands.at[i];
+  for (size_t n = 0; n < weigh->demands.count; n++) {
+    Demand *d = &weigh->demands.at[n];
     if (d->active || (d->weights && d->base > weigh->threshold)) continue;
     if (!d->weights) {
       if (weigh->x[d->column] > weigh->x[d->column - 1] + 1e-6) d->used = weigh->age, found = true;
