@@ -84,6 +84,7 @@ ALONE = {
     "loops": (only("loops", "patience"), "loops"),
     "rings": (only("rings", "patience"), "rings"),
     "ascent": (only("ascent", "patience"), "ascents"),
+    "portions": (only("portions", "patience"), "portions"),
     "paths": (only("paths", "cover", "patience"), "path_clauses"),
     "trees' reductions": (
         only("prune", "absorb", "merge", "twins", "modules", "sweep", "relax", "compile", "dual"),

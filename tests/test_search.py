@@ -61,6 +61,20 @@ def test_each_search_equals_enumeration(switches, counters, prices, seeds):
     assert used.issuperset(counters)
 
 
+@pytest.mark.parametrize("prices", PRICES)
+@pytest.mark.parametrize(
+    "switches", [only("portions"), only("portions", "ascent", "loops", "merge")]
+)
+def test_portions_find_the_best_attack_of_enumeration(switches, prices, seeds):
+    used = 0
+    for seed in seeds(60, prices):
+        document = priced(network_model(seed, 9, 13, 2, 22, odd=0), prices, seed)
+        front = solve(document, _switches=switches)
+        assert close(front.pairs(), solve(document, method="naive").pairs()), seed
+        used += front.stats["counts"].get("portions", 0)
+    assert used
+
+
 def larger_graphs(seed):
     yield generators.layered(2, 4, 10, seed)
     yield generators.grid(4, 3, seed)
@@ -75,7 +89,9 @@ def test_larger_graphs_equal_the_search_by_clauses(prices, seeds):
     for seed in seeds(2, prices):
         for document in larger_graphs(seed):
             document = priced(document, prices, seed)
-            expected = solve(document, _switches=Switches(off=["weigh", "survey"])).pairs()
+            expected = solve(
+                document, _switches=Switches(off=["weigh", "survey", "portions"])
+            ).pairs()
             budget = expected[len(expected) // 2][0]
             for switches in (Switches(), Switches(off=["patience"])):
                 assert close(solve(document, _switches=switches).pairs(), expected), seed

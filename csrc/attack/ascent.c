@@ -44,7 +44,7 @@ Ascent *ascent_open(Context *context, Index size) {
 static Index choose(Ascent *ascent, Index gate) {
   const Graph *graph = ascent->graph;
   Index best = NONE;
-  FOR_CHILDREN(graph, gate, child) {
+  FOR_CHILDREN (graph, gate, child) {
     ascent->work++;
     if (!ascent->lacking[*child]) continue;
     if (graph->at.at[*child].own) return ascent->choice[gate] = *child;
@@ -68,7 +68,8 @@ static void enter_all(Ascent *ascent) {
   for (; ascent->entering.count; ascent->work += 4) {
     Index v = ascent->entering.at[--ascent->entering.count];
     if (graph->at.at[v].kind == ALL) want(ascent, choose(ascent, v));
-    else if (graph->at.at[v].kind == ANY) FOR_CHILDREN(graph, v, child) want(ascent, *child);
+    else if (graph->at.at[v].kind == ANY)
+      FOR_CHILDREN (graph, v, child) want(ascent, *child);
     else
       heap_push_as(OP_SUM, ascent->context, NULL, &ascent->heap,
                    (Entry){ascent->reduced[v] += ascent->time, v});
@@ -80,7 +81,8 @@ static void leave_all(Ascent *ascent) {
   for (; ascent->leaving.count; ascent->work += 4) {
     Index v = ascent->leaving.at[--ascent->leaving.count];
     if (graph->at.at[v].kind == ALL) let_go(ascent, ascent->choice[v]);
-    else if (graph->at.at[v].kind == ANY) FOR_CHILDREN(graph, v, child) let_go(ascent, *child);
+    else if (graph->at.at[v].kind == ANY)
+      FOR_CHILDREN (graph, v, child) let_go(ascent, *child);
     else ascent->reduced[v] -= ascent->time;
   }
 }
@@ -93,11 +95,13 @@ static void free_leaf(Ascent *ascent, Index leaf) {
   ascent->reduced[leaf] = ascent->lacking[leaf] = 0;
   freed->count = 0;
   freed->at[freed->count++] = leaf;
-  for (size_t i = 0; i < freed->count; i++) FOR_PARENTS(graph, freed->at[i], parent)
-  if (ascent->lacking[*parent] && !--ascent->lacking[*parent]) freed->at[freed->count++] = *parent;
+  for (size_t i = 0; i < freed->count; i++)
+    FOR_PARENTS (graph, freed->at[i], parent)
+      if (ascent->lacking[*parent] && !--ascent->lacking[*parent])
+        freed->at[freed->count++] = *parent;
   if (!ascent->lacking[0]) return;
   for (size_t i = 0; i < freed->count; i++) {
-    FOR_PARENTS(graph, freed->at[i], parent) {
+    FOR_PARENTS (graph, freed->at[i], parent) {
       ascent->work += 2;
       if (!ascent->lacking[*parent] || !ascent->wanted[*parent] ||
           ascent->choice[*parent] != freed->at[i])
@@ -109,7 +113,7 @@ static void free_leaf(Ascent *ascent, Index leaf) {
   for (size_t i = 0; i < freed->count; i++) {
     Index v = freed->at[i];
     if (!ascent->wanted[v] || graph->at.at[v].kind != ANY) continue;
-    FOR_CHILDREN(graph, v, child) let_go(ascent, *child);
+    FOR_CHILDREN (graph, v, child) let_go(ascent, *child);
   }
   leave_all(ascent);
 }

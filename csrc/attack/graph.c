@@ -26,18 +26,18 @@ static void make_room(Context *context, Graph *graph, size_t vertices, size_t ed
 }
 
 /* A vertex with one parent comes after it, or else is never taken to be its own. */
-static void link_vertices(Graph *graph) {
+void link_vertices(Graph *graph) {
   Vertex *at = graph->at.at;
   at[graph->count] = (Vertex){.below = (Index)graph->children.count};
   for (size_t e = 0; e < graph->children.count; e++) at[graph->children.at[e]].above++;
   for (Index v = graph->count; v--;) {
     bool own = at[v].above == 1 && v;
-    FOR_CHILDREN(graph, v, child) own &= *child > v && at[*child].own;
+    FOR_CHILDREN (graph, v, child) own &= *child > v && at[*child].own;
     at[v].own = own;
   }
   for (Index v = 1; v <= graph->count; v++) at[v].above += at[v - 1].above;
   for (Index v = 0; v < graph->count; v++)
-    FOR_CHILDREN(graph, v, child) graph->parents.at[--at[*child].above] = v;
+    FOR_CHILDREN (graph, v, child) graph->parents.at[--at[*child].above] = v;
 }
 
 void graph_of(Context *context, const Circuit *circuit, Graph *graph) {
@@ -76,7 +76,7 @@ ALWAYS_INLINE void walk_as(Op op, Counting counting, Walker *walker, const Graph
     for (; done < count; done++) {
       Index v = order[done];
       Value cost = costs[v];
-      FOR_PARENTS(graph, v, parent) {
+      FOR_PARENTS (graph, v, parent) {
         Index p = *parent;
         if (at[p].kind == ANY) {
           if (!lacking[p] || !less_as(op, semiring, cost, costs[p])) continue;
@@ -122,8 +122,8 @@ void walk_back(Walker *walker, const Graph *graph) {
     else if (graph->at.at[v].kind == ANY) {
       if (!seen[walker->via[v]]++) list[count++] = walker->via[v];
     } else {
-      FOR_CHILDREN(graph, v, child)
-      if (!seen[*child]++) list[count++] = *child;
+      FOR_CHILDREN (graph, v, child)
+        if (!seen[*child]++) list[count++] = *child;
     }
   }
   for (Index i = 0; i < count; i++) seen[list[i]] = 0;
@@ -141,8 +141,8 @@ void graph_cut(Walker *walker, const Graph *from, Graph *to) {
   for (size_t i = 0; i < walker->order.count; i++) {
     Index v = walker->order.at[i], open = 0, last = NONE;
     if (!is_open(walker, v)) continue;
-    FOR_CHILDREN(from, v, child)
-    if (is_open(walker, *child)) open++, last = *child;
+    FOR_CHILDREN (from, v, child)
+      if (is_open(walker, *child)) open++, last = *child;
     alias[v] = open == 1 ? alias[last] : v;
     image[v] = stamp[v] = NONE;
   }
@@ -153,7 +153,7 @@ void graph_cut(Walker *walker, const Graph *from, Graph *to) {
         (Vertex){from->at.at[v].kind, false, (Index)to->children.count, 0, from->at.at[v].source};
     to->prices.at[to->count] = walker->costs[v];
     stamp[v] = v;
-    FOR_CHILDREN(from, v, child) {
+    FOR_CHILDREN (from, v, child) {
       if (!is_open(walker, *child) || stamp[alias[*child]] == v) continue;
       Index next = alias[*child];
       stamp[next] = v;

@@ -74,6 +74,8 @@ typedef enum {
 } Counting;
 
 void graph_of(Context *, const Circuit *, Graph *);
+/* Completes a graph that has its vertices and their children, and room for its parents. */
+void link_vertices(Graph *);
 void walker_open(Walker *, Context *, Index size);
 
 /* Knuth's generalisation of Dijkstra's algorithm. Returns the root's cost. */

@@ -5,7 +5,7 @@
  *
  *   a walk that pays for a shared step every time   gives a real attack
  *   a walk that follows one chain                   gives a bound for each vertex, in any semiring
- *   dual ascent                                     gives a far better one for sums
+ *   dual ascent, and portions                       give far better ones for sums
  *
  * Under a maximum the first walk is the answer. Otherwise what is left is split on a leaf of the
  * latest attack, which is first prepaid and then forbidden. */
@@ -14,6 +14,7 @@
 #include <string.h>
 
 #include "attack/ascent.h"
+#include "attack/portions.h"
 
 typedef struct Frame {
   Graph graph;
@@ -27,6 +28,8 @@ struct Network {
   Graph whole, spare;
   Walker walker;
   Ascent *ascent;
+  Portions *portions;
+  Value by_ascent, by_portions; /* their bounds at the top of this search */
   Value *reduced, *trial;
   VECTOR(Frame) frames;
   size_t depth;
@@ -39,6 +42,7 @@ Network *network_open(Context *context, const Circuit *circuit) {
   Network *network = NEW(context, Network, 1);
   *network = (Network){.context = context, .ascent = ascent_open(context, circuit->count)};
   graph_of(context, circuit, &network->whole);
+  network->portions = portions_open(context);
   walker_open(&network->walker, context, circuit->count);
   network->reduced = NEW(context, Value, 2 * (size_t)circuit->count);
   network->trial = network->reduced + circuit->count;
@@ -115,6 +119,7 @@ static bool bound_by_ascent(Network *network, Frame *frame) {
   Graph *graph = &frame->graph;
   Value bound = frame->paid + ascend(network->ascent, graph, walker->costs,
                                      network->best - frame->paid, network->reduced);
+  if (!network->depth) network->by_ascent = bound;
   if (bound >= network->best) return false;
   for (Index v = 0; v < graph->count; v++)
     network->trial[v] = network->reduced[v] ? IMPOSSIBLE : graph->prices.at[v];
@@ -136,6 +141,37 @@ static bool bound_by_ascent(Network *network, Frame *frame) {
   return true;
 }
 
+static bool has_enough(const Network *network, Value enough) {
+  return network->found && less(&network->context->attacker, network->best, enough);
+}
+
+/* Bounds a sum, and tries an attack near each better bound. Below the top it is used only if it
+ * beat the ascent there. */
+static bool bound_by_portions(Network *network, Frame *frame, Value enough) {
+  const Semiring *attacker = &network->context->attacker;
+  const Graph *graph = &frame->graph;
+  if (attacker->op != OP_SUM || !enabled(network->context, TECHNIQUE_PORTIONS) ||
+      (network->depth && network->by_portions <= network->by_ascent))
+    return true;
+  if (walk(&network->walker, graph, attacker, graph->prices.at, ONE_CHAIN) == IMPOSSIBLE)
+    return false;
+  portions_begin(network->portions, graph, network->walker.costs);
+  Value highest = -1;
+  do {
+    Value bound = frame->paid + portions_bound(network->portions);
+    if (bound >= network->best) return false;
+    if (bound <= highest) continue;
+    highest = bound;
+    memcpy(network->trial, graph->prices.at, graph->count * sizeof(Value));
+    portions_suggest(network->portions, network->trial);
+    walk(&network->walker, graph, attacker, network->trial, EVERY_TIME);
+    try_attack(network, frame);
+    if (bound >= network->best || has_enough(network, enough)) return false;
+  } while (portions_move(network->portions, network->best - frame->paid));
+  if (!network->depth) network->by_portions = highest;
+  return true;
+}
+
 /* Works on a frame that has just been cut, and says whether it has to be split. */
 static bool examine(Network *network, Frame *frame, Value enough) {
   Context *context = network->context;
@@ -149,15 +185,15 @@ static bool examine(Network *network, Frame *frame, Value enough) {
             IMPOSSIBLE)
       return false;
     try_attack(network, frame);
-    if (attacker->op == OP_MAX || (network->found && less(attacker, network->best, enough)))
-      return false;
+    if (attacker->op == OP_MAX || has_enough(network, enough)) return false;
     if (attacker->op != OP_SUM || !enabled(context, TECHNIQUE_ASCENT))
-      return may_improve(
-          network, frame->paid,
-          walk(&network->walker, &frame->graph, attacker, frame->graph.prices.at, ONE_CHAIN));
+      return may_improve(network, frame->paid,
+                         walk(&network->walker, &frame->graph, attacker, frame->graph.prices.at,
+                              ONE_CHAIN)) &&
+             bound_by_portions(network, frame, enough);
     if (!bound_by_ascent(network, frame)) return false;
   }
-  return true;
+  return bound_by_portions(network, frame, enough);
 }
 
 static Frame *next_frame(Network *network) {
@@ -167,7 +203,7 @@ static Frame *next_frame(Network *network) {
 
 static void branch_and_bound(Network *network, Value enough) {
   const Semiring *attacker = &network->context->attacker;
-  while (network->depth && !(network->found && less(attacker, network->best, enough))) {
+  while (network->depth && !has_enough(network, enough)) {
     Frame *below = next_frame(network), *frame = below - 1;
     if (++frame->branches > 2) {
       network->depth--;

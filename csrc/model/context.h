@@ -31,7 +31,7 @@ typedef enum { STATUSES(X) } Status;
   X(PRUNE, prune) X(ABSORB, absorb) X(MERGE, merge) X(TWINS, twins) X(MODULES, modules) \
   X(SWEEP, sweep) X(COVER, cover) X(RELAX, relax) X(COMPILE, compile) X(DUAL, dual) \
   X(ORDER, order) X(FILTER, filter) X(PATIENCE, patience) X(LOOPS, loops) X(RINGS, rings) \
-  X(ASCENT, ascent) X(PATHS, paths) X(WEIGH, weigh) X(SURVEY, survey) \
+  X(ASCENT, ascent) X(PORTIONS, portions) X(PATHS, paths) X(WEIGH, weigh) X(SURVEY, survey) \
   X(TABLES, tables) X(DIAGRAM, diagram)
 
 #define COUNTERS(X) \
@@ -42,7 +42,7 @@ typedef enum { STATUSES(X) } Status;
   X(SWEEP_STEPS, sweep_steps) X(FOLLOW_NODES, follow_nodes) X(COVER_NODES, cover_nodes) \
   X(COVER_CLAUSES, cover_clauses) X(COVER_PIVOTS, cover_pivots) X(RELAX_NODES, relax_nodes) \
   X(RELAX_PASSES, relax_passes) X(LANES, lanes) X(THREADS_STARTED, threads_started) \
-  X(LOOPS, loops) X(RINGS, rings) X(ASCENTS, ascents) X(PATH_CLAUSES, path_clauses) \
+  X(LOOPS, loops) X(RINGS, rings) X(ASCENTS, ascents) X(PORTIONS, portions) X(PATH_CLAUSES, path_clauses) \
   X(SURVEYS, surveys) X(WEIGH_NODES, weigh_nodes) X(WEIGH_ROWS, weigh_rows) X(POTENTIAL_PASSES, potential_passes) \
   X(TABLE_ROWS, table_rows) X(PLAN_PASSES, plan_passes) X(WORLDS, worlds)
 

@@ -182,6 +182,13 @@ static bool ask_attacker(Cover *cover) {
   return false;
 }
 
+/* With cycles a best attack costs as much as many nodes, too much for a purchase that is too dear.
+ */
+static bool is_worth_asking(const Cover *cover) {
+  return !cover->problem->circuit->cyclic ||
+         (double)purchase_price(cover->problem, cover->levels) <= cutoff(cover);
+}
+
 /* Solves the node's relaxation, adding clauses for a few rounds, or for as long as it is whole. */
 static double solve_node(Cover *cover) {
   int rounds = cover->depth ? NODE_ROUNDS : ROOT_ROUNDS;
@@ -198,7 +205,7 @@ static double solve_node(Cover *cover) {
       return bound;
     }
     if (separate(cover->separator, cover->threshold) + recall(cover)) continue;
-    if (!(whole || rounding) || !ask_attacker(cover)) return bound;
+    if (!(whole || (rounding && is_worth_asking(cover))) || !ask_attacker(cover)) return bound;
   }
 }
 

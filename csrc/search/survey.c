@@ -1,13 +1,11 @@
 /* Each threshold gets a floor from the messages of a web, and a purchase from a dive: gates are
- * fixed from the root down, a batch at a time, with a few passes between. Cycles have no web, and
- * get a short turn of `cover` instead. The next thresholds halve the stretches where most is in
- * doubt. */
+ * fixed from the root down, a batch at a time, with a few passes between. The next thresholds halve
+ * the stretches where most is in doubt. */
 #include "search/survey.h"
 
 #include <string.h>
 
 #include "model/crew.h"
-#include "search/cover.h"
 #include "search/dual.h"
 #include "search/labels.h"
 #include "search/mend.h"
@@ -15,7 +13,6 @@
 #define SURVEYORS 4
 #define MOST_THRESHOLDS 256
 #define MOST_PASSES 128
-#define TICKS_TO_COVER 100000000
 #define BATCHES 24
 #define PASSES_PER_BATCH 5
 
@@ -24,7 +21,6 @@ typedef struct Surveyor {
   Context *context;
   Problem problem;
   Board board;
-  Cover *cover;
   Web web;
   Messages messages;
   int *labels;
@@ -41,7 +37,9 @@ struct Survey {
 
 Survey *survey_open(Problem *problem) {
   Context *context = problem->context;
-  if (context->attacker.op != OP_SUM || !enabled(context, TECHNIQUE_SURVEY)) return NULL;
+  if (context->attacker.op != OP_SUM || problem->circuit->cyclic ||
+      !enabled(context, TECHNIQUE_SURVEY))
+    return NULL;
   Survey *survey = NEW_ZEROED(context, Survey, 1);
   survey->problem = problem;
   for (Surveyor *s = survey->surveyors; s < survey->surveyors + SURVEYORS; s++)
@@ -91,13 +89,6 @@ static void dive(Surveyor *s) {
   }
 }
 
-static void look_by_cover(Surveyor *s) {
-  uint64_t end = s->context->ticks + TICKS_TO_COVER;
-  if (!s->cover) s->cover = cover_open(&s->problem);
-  while (s->context->ticks < end && board_is_open(s->context, &s->board, s->threshold))
-    cover_step(s->cover, s->threshold);
-}
-
 static void look_by_web(Surveyor *s) {
   Context *context = s->context;
   const Circuit *circuit = s->whole->circuit;
@@ -124,8 +115,7 @@ static void look(Context *context, void *argument) {
   if (!s->problem.context)
     problem_open(&s->problem, context, s->whole->circuit, &s->board, &by_covering);
   tally(context, COUNT_SURVEYS, 1);
-  if (s->whole->circuit->cyclic) look_by_cover(s);
-  else look_by_web(s);
+  look_by_web(s);
   lap(context, ENGINE_SURVEY, &start);
 }
 
