@@ -31,7 +31,7 @@ from .._records.semiring import (
 )
 from . import machine
 from .request import Request
-from .scales import Scale, scale_for
+from .scales import Scale, scale_for, whole_scale
 
 OPEN, TAKEN, BARRED = range(3)
 MISSING: Any = object()
@@ -102,6 +102,16 @@ class Problem:
         )
         if self.attacker._built_in and self.attacker.name == "parallel_time":
             self._refuse_sequences()
+        self.scales = self._whole_scales() or self._checked_scales()
+
+    def _whole_scales(self) -> list[Scale] | None:
+        model, all_open = self.model, self.states.count(OPEN) == len(self.states)
+        attacks = all_open and whole_scale(self.attacker, model.values, model.steps[ATTACK])
+        defenses = attacks and whole_scale(self.defender, model.values, model.steps[DEFENSE])
+        return [attacks, defenses] if attacks and defenses else None
+
+    def _checked_scales(self) -> list[Scale]:
+        model = self.model
         sides = [
             (side, s, self._column(side, s))
             for side, s in enumerate((self.attacker, self.defender))
@@ -117,7 +127,7 @@ class Problem:
                 _advice(model, lacking, missing[DEFENSE], wanted) if any(missing) else ""
             )
             raise ModelError(*problems)
-        self.scales: list[Scale] = [scale_for(semiring, values) for _, semiring, values in sides]
+        return [scale_for(semiring, values) for _, semiring, values in sides]
 
     def _column(self, side: int, semiring: Semiring) -> list[Any]:
         attribute, steps = semiring.attribute, self.model.steps[side]

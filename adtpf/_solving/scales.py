@@ -101,7 +101,7 @@ def _quotient(numerator: int, denominator: int) -> Any:
 class Whole(Scale):
     """Sums of exact multiples of one unit."""
 
-    def __init__(self, codes: list[int], unit: int, denominator: int) -> None:
+    def __init__(self, codes: Sequence[int], unit: int, denominator: int) -> None:
         self.unit, self.denominator = unit, denominator
         self._set_codes(SUM, codes)
 
@@ -318,6 +318,13 @@ def _sums(values: list[Any]) -> Scale:
         rest = iter(codes)
         codes = [next(rest) if value != INF else IMPOSSIBLE if fits else INF for value in values]
     return Whole(codes, unit, denominator) if fits else Wide(codes, denominator)
+
+
+def whole_scale(semiring: Semiring, values: list[Any], steps: list[int]) -> Scale | None:
+    """Return what `scale_for` would, if these steps' values add up and are all whole and sound."""
+    adds = semiring._built_in and semiring.combine is not max and not semiring._is_probability
+    column = _core.whole_column(values, steps, semiring.attribute) if adds else None
+    return Whole(array("q", column[0]), column[1], 1) if column else None
 
 
 def scale_for(semiring: Semiring, values: list[Any]) -> Scale:

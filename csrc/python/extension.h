@@ -73,6 +73,7 @@ PyObject *codes_of(const Front *);
 PyObject *core_pareto_front(PyObject *module, PyObject *request);
 PyObject *core_tradeoffs(PyObject *module, PyObject *arguments);
 PyObject *core_useful_attacks(PyObject *module, PyObject *request);
+PyObject *core_whole_column(PyObject *module, PyObject *arguments);
 PyObject *core_best_attack(PyObject *module, PyObject *arguments);
 
 /* ISO C has no cast from a function pointer to `void *`, which a slot needs. */

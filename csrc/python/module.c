@@ -11,6 +11,9 @@ static PyMethodDef functions[] = {
      "tradeoffs(requests, compared, /)\n--\n\nReturn the attacks that no other beats."},
     {"useful_attacks", core_useful_attacks, METH_O,
      "useful_attacks(request, /)\n--\n\nReturn the steps that may be part of a minimal attack."},
+    {"whole_column", core_whole_column, METH_VARARGS,
+     "whole_column(values, steps, attribute, /)\n--\n\nReturn their codes and unit, if all are "
+     "whole."},
     {0}};
 
 static bool add_type(PyObject *module, PyType_Spec *spec, PyTypeObject **type) {
