@@ -16,6 +16,12 @@ static Value ask(Attacker *attacker, Value cutoff, Value enough) {
 
 Value best_attack(Attacker *attacker, Value cutoff) { return ask(attacker, cutoff, EMPTY); }
 
+Value best_attack_or_within(Attacker *attacker, Value cutoff, Value limit) {
+  bool stops_early = attacker->network && attacker->context->attacker.op != OP_CUSTOM;
+  Value value = stops_early ? IMPOSSIBLE : best_attack_within(attacker, limit);
+  return value != IMPOSSIBLE ? value : ask(attacker, cutoff, stops_early ? limit + 1 : EMPTY);
+}
+
 Value best_attack_within(Attacker *attacker, Value limit) {
   const Semiring *semiring = &attacker->context->attacker;
   bool exact = semiring->op == OP_CUSTOM || limit == IMPOSSIBLE;

@@ -21,5 +21,7 @@ Attacker attacker_open(Context *, const Circuit *, const SecondOpinion *);
 Value best_attack(Attacker *, Value cutoff);
 /* The value of an attack of at most `limit`, which need not be the best, or IMPOSSIBLE. */
 Value best_attack_within(Attacker *, Value limit);
+/* Some attack within the limit, or if there is none, the best below the cutoff. */
+Value best_attack_or_within(Attacker *, Value cutoff, Value limit);
 
 #endif

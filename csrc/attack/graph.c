@@ -58,7 +58,8 @@ ALWAYS_INLINE Value add_as(Op op, const Semiring *semiring, Value a, Value b) {
   return a + b < IMPOSSIBLE ? a + b : IMPOSSIBLE - 1;
 }
 
-/* An ALL's cost is final as soon as its children's are, so only an ANY waits in the heap. */
+/* An ALL's cost is final as soon as its children's are, so only an ANY waits in the heap, and only
+ * if it is dearer than the last to leave it. */
 ALWAYS_INLINE void walk_as(Op op, Counting counting, Walker *walker, const Graph *graph,
                            const Semiring *semiring, const Value *prices) {
   const Vertex *at = graph->at.at;
@@ -72,8 +73,9 @@ ALWAYS_INLINE void walk_as(Op op, Counting counting, Walker *walker, const Graph
     order[count] = v;
     count += at[v].kind == LEAF && costs[v] != IMPOSSIBLE;
   }
-  for (;;) {
+  for (Value level = EMPTY;;) {
     for (; done < count; done++) {
+      if (counting == TO_THE_ROOT && !order[done]) return;
       Index v = order[done];
       Value cost = costs[v];
       FOR_PARENTS (graph, v, parent) {
@@ -82,10 +84,11 @@ ALWAYS_INLINE void walk_as(Op op, Counting counting, Walker *walker, const Graph
           if (!lacking[p] || !less_as(op, semiring, cost, costs[p])) continue;
           costs[p] = cost;
           walker->via[p] = v;
-          heap_push_as(op, walker->context, semiring, &walker->heap, (Entry){cost, p});
+          if (cost == level) lacking[order[count++] = p] = 0;
+          else heap_push_as(op, walker->context, semiring, &walker->heap, (Entry){cost, p});
           continue;
         }
-        if (counting == EVERY_TIME || at[v].own) costs[p] = add_as(op, semiring, costs[p], cost);
+        if (counting != ONE_CHAIN || at[v].own) costs[p] = add_as(op, semiring, costs[p], cost);
         else shared[p] = higher_as(op, semiring, shared[p], cost);
         if (--lacking[p]) continue;
         if (counting == ONE_CHAIN) costs[p] = add_as(op, semiring, costs[p], shared[p]);
@@ -93,8 +96,9 @@ ALWAYS_INLINE void walk_as(Op op, Counting counting, Walker *walker, const Graph
       }
     }
     if (!walker->heap.count) break;
-    Index v = heap_pop_as(op, semiring, &walker->heap).vertex;
-    if (lacking[v]) lacking[order[count++] = v] = 0;
+    Entry next = heap_pop_as(op, semiring, &walker->heap);
+    level = next.key;
+    if (lacking[next.vertex]) lacking[order[count++] = next.vertex] = 0;
   }
   for (Index v = 0; v < graph->count; v++)
     if (lacking[v]) costs[v] = IMPOSSIBLE;
@@ -106,6 +110,7 @@ Value walk(Walker *walker, const Graph *graph, const Semiring *semiring, const V
   if (semiring->op == OP_CUSTOM) walk_as(OP_CUSTOM, counting, walker, graph, semiring, prices);
   else if (semiring->op == OP_MAX) walk_as(OP_MAX, EVERY_TIME, walker, graph, semiring, prices);
   else if (counting == ONE_CHAIN) walk_as(OP_SUM, ONE_CHAIN, walker, graph, semiring, prices);
+  else if (counting == TO_THE_ROOT) walk_as(OP_SUM, TO_THE_ROOT, walker, graph, semiring, prices);
   else walk_as(OP_SUM, EVERY_TIME, walker, graph, semiring, prices);
   tick(walker->context, 30 + 6 * (graph->count + graph->children.count));
   return walker->costs[0];

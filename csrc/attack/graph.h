@@ -69,8 +69,9 @@ typedef struct Walker {
 } Walker;
 
 typedef enum {
-  EVERY_TIME, /* an ALL pays for all its children: some attack costs no more */
-  ONE_CHAIN,  /* it pays for its own, and the dearest of the rest: no attack costs less */
+  EVERY_TIME,  /* an ALL pays for all its children: some attack costs no more */
+  TO_THE_ROOT, /* the same, but it stops there, and is good only for `walk_back` */
+  ONE_CHAIN,   /* it pays for its own, and the dearest of the rest: no attack costs less */
 } Counting;
 
 void graph_of(Context *, const Circuit *, Graph *);

@@ -16,6 +16,8 @@
 #include "attack/ascent.h"
 #include "attack/portions.h"
 
+#define MOST_REST 8
+
 typedef struct Frame {
   Graph graph;
   Value paid;
@@ -29,7 +31,9 @@ struct Network {
   Walker walker;
   Ascent *ascent;
   Portions *portions;
-  Value by_ascent, by_portions; /* their bounds at the top of this search */
+  Value by_ascent;         /* its bound at the top of this search */
+  bool portions_pay;       /* in this search */
+  unsigned failures, rest; /* of portions in a row, and the searches until the next try */
   Value *reduced, *trial;
   VECTOR(Frame) frames;
   size_t depth;
@@ -123,7 +127,7 @@ static bool bound_by_ascent(Network *network, Frame *frame) {
   if (bound >= network->best) return false;
   for (Index v = 0; v < graph->count; v++)
     network->trial[v] = network->reduced[v] ? IMPOSSIBLE : graph->prices.at[v];
-  walk(walker, graph, attacker, network->trial, EVERY_TIME);
+  walk(walker, graph, attacker, network->trial, TO_THE_ROOT);
   try_attack(network, frame);
   if (bound >= network->best) return false;
   walk(walker, graph, attacker, network->reduced, ONE_CHAIN);
@@ -145,14 +149,11 @@ static bool has_enough(const Network *network, Value enough) {
   return network->found && less(&network->context->attacker, network->best, enough);
 }
 
-/* Bounds a sum, and tries an attack near each better bound. Below the top it is used only if it
- * beat the ascent there. */
+/* Bounds a sum, and tries an attack near each better bound. */
 static bool bound_by_portions(Network *network, Frame *frame, Value enough) {
   const Semiring *attacker = &network->context->attacker;
   const Graph *graph = &frame->graph;
-  if (attacker->op != OP_SUM || !enabled(network->context, TECHNIQUE_PORTIONS) ||
-      (network->depth && network->by_portions <= network->by_ascent))
-    return true;
+  if (!network->portions_pay) return true;
   if (walk(&network->walker, graph, attacker, graph->prices.at, ONE_CHAIN) == IMPOSSIBLE)
     return false;
   portions_begin(network->portions, graph, network->walker.costs);
@@ -164,11 +165,12 @@ static bool bound_by_portions(Network *network, Frame *frame, Value enough) {
     highest = bound;
     memcpy(network->trial, graph->prices.at, graph->count * sizeof(Value));
     portions_suggest(network->portions, network->trial);
-    walk(&network->walker, graph, attacker, network->trial, EVERY_TIME);
+    walk(&network->walker, graph, attacker, network->trial, TO_THE_ROOT);
     try_attack(network, frame);
     if (bound >= network->best || has_enough(network, enough)) return false;
   } while (portions_move(network->portions, network->best - frame->paid));
-  if (!network->depth) network->by_portions = highest;
+  if (!network->depth)
+    network->portions_pay = highest - network->by_ascent > (network->best - network->by_ascent) / 3;
   return true;
 }
 
@@ -228,10 +230,18 @@ static void complete(Network *network, Indices *attack) {
     network->trial[v] = whole->prices.at[v] == EMPTY ? 1 : IMPOSSIBLE;
   for (size_t i = 0; i < network->chosen.count; i++)
     network->trial[whole->count - 1 - network->chosen.at[i]] = 0;
-  walk(&network->walker, whole, &counting, network->trial, EVERY_TIME);
+  walk(&network->walker, whole, &counting, network->trial, TO_THE_ROOT);
   walk_back(&network->walker, whole);
   for (size_t i = 0; i < network->walker.leaves.count; i++)
     PUSH(network->context, *attack, whole->at.at[network->walker.leaves.at[i]].source);
+}
+
+/* Where many goals are needed at once they do not beat the ascent, and are tried ever more rarely.
+ */
+static void judge_portions(Network *network, bool tried) {
+  if (!tried) network->rest -= network->rest > 0;
+  else if (network->portions_pay) network->failures = 0;
+  else network->rest = network->failures += network->failures < MOST_REST;
 }
 
 Value network_attack(Network *network, const Value *prices, Value cutoff, Value enough,
@@ -244,8 +254,11 @@ Value network_attack(Network *network, const Value *prices, Value cutoff, Value 
   Frame *top = next_frame(network);
   top->paid = EMPTY;
   top->branches = 0;
+  bool trying = network->portions_pay = !network->rest && network->context->attacker.op == OP_SUM &&
+                                        enabled(network->context, TECHNIQUE_PORTIONS);
   network->depth =
       cut(network, whole, whole->prices.at, EMPTY, &top->graph) && examine(network, top, enough);
+  if (network->depth) judge_portions(network, trying);
   branch_and_bound(network, enough);
   if (!network->found) return IMPOSSIBLE;
   complete(network, attack);

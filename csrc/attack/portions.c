@@ -142,7 +142,7 @@ void portions_begin(Portions *portions, const Graph *graph, const Value *costs) 
 
 Value portions_bound(Portions *portions) {
   const Graph *relaxed = &portions->relaxed;
-  portions->bound = walk(&portions->walker, relaxed, &adding, relaxed->prices.at, EVERY_TIME);
+  portions->bound = walk(&portions->walker, relaxed, &adding, relaxed->prices.at, TO_THE_ROOT);
   walk_back(&portions->walker, relaxed);
   tally(portions->context, COUNT_PORTIONS, 1);
   return (portions->bound + portions->unit - 1) / portions->unit;

@@ -65,15 +65,16 @@ static void order_from_root(Flow *flow, const Circuit *circuit) {
 static bool find_dominance(Context *context, Flow *flow, const Circuit *circuit,
                            const Parents *parents) {
   uint64_t most = MOST_STEPS_PER_EDGE * (uint64_t)count_edges(circuit);
+  Index top = parents ? 1 : 0; /* the rank that dominates all */
   for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
     bool changed = false;
     for (Index r = 2; r < flow->count && flow->work < most; r++) {
       Index n = flow->order[r], above = flow->above[r];
       const Node *node = &circuit->nodes[n];
-      if (parents ? node->kind == LEAF : node->kind != ANY) continue;
+      if (above <= top || (parents ? node->kind == LEAF : node->kind != ANY)) continue;
       const Index *from = parents ? parents->at + parents->first[n] : node->children;
       Index count = parents ? parents->first[n + 1] - parents->first[n] : node->count;
-      for (Index i = 0; i < count; i++)
+      for (Index i = 0; i < count && above > top; i++)
         if (flow->rank[from[i]] != NONE) above = meet(flow, above, flow->rank[from[i]]);
       changed |= above != flow->above[r];
       flow->above[r] = above;

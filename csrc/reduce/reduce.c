@@ -36,7 +36,8 @@ void reduce(Context *context, Circuit *circuit, Traces *traces, Value budget) {
   for (int round = 0; round < MOST_ROUNDS; round++) {
     tally(context, COUNT_REDUCE_ROUNDS, 1);
     if (!reduce_once(context, circuit, traces, budget)) break;
-    tidy(context, circuit);
+    if (circuit->cyclic) simplify_cycles(context, circuit);
+    if (!circuit->cyclic) tidy(context, circuit);
     if (solved(circuit)) break;
   }
 }

@@ -14,6 +14,9 @@ bool tidy(Context *, Circuit *);
 
 /* What `tidy` does to a cyclic circuit, which may come out with no cycle. */
 bool untangle(Context *, Circuit *);
+/* The part of that which looks for no loops or rings. It is enough after only leaves have changed.
+ */
+void simplify_cycles(Context *, Circuit *);
 /* Drops each edge that could only be used to derive a node from itself. */
 bool cut_loops(Context *, Circuit *);
 /* Makes the ANY gates that all lead to each other one gate. */

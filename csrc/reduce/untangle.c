@@ -143,7 +143,7 @@ static void rebuild(Context *context, Circuit *circuit, const Index *alias) {
   tick(context, 2 * count + 15 * edges);
 }
 
-static void simplify(Context *context, Circuit *circuit) {
+void simplify_cycles(Context *context, Circuit *circuit) {
   Index *alias = NEW(context, Index, circuit->count);
   settle(context, circuit, alias);
   rebuild(context, circuit, alias);
@@ -152,14 +152,14 @@ static void simplify(Context *context, Circuit *circuit) {
 
 bool untangle(Context *context, Circuit *circuit) {
   Index before = circuit->count;
-  simplify(context, circuit);
+  simplify_cycles(context, circuit);
   for (int round = 0; circuit->cyclic && round < MOST_ROUNDS; round++) {
     bool changed = enabled(context, TECHNIQUE_LOOPS) && cut_loops(context, circuit);
     if (enabled(context, TECHNIQUE_RINGS)) changed |= contract_rings(context, circuit);
     if (!changed) break;
     Index count = circuit->count;
-    simplify(context, circuit);
-    if (circuit->count > count - count / 8 && count > FEW_NODES) break;
+    simplify_cycles(context, circuit);
+    if (circuit->count > count / 2 && count > FEW_NODES) break;
   }
   return circuit->count < before;
 }

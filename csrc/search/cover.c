@@ -175,10 +175,14 @@ static bool recall(Cover *cover) {
 static bool ask_attacker(Cover *cover) {
   Problem *problem = cover->problem;
   deploy(problem, cover->levels);
-  if (best_attack_within(&problem->attacker, cover->threshold) != IMPOSSIBLE)
+  Value value =
+      best_attack_or_within(&problem->attacker, problem->board->window.cap, cover->threshold);
+  if (!less(&problem->context->attacker, cover->threshold, value))
     return separate_reply(cover->separator, *remember_reply(&cover->replies, problem),
                           cover->levels, cover->threshold);
-  try_purchase(problem, cover->levels);
+  if (value != IMPOSSIBLE && problem->circuit->cyclic)
+    remember_reply(&cover->replies, problem); /* for the next threshold */
+  post_purchase(problem, cover->levels, value);
   return false;
 }
 

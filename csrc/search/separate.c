@@ -241,7 +241,8 @@ static size_t separate_by_paths(Separator *separator, Value threshold) {
   double weight = 0.5;
   for (int turn = 0; turn < PATH_TURNS && enabled(context, TECHNIQUE_PATHS); turn++) {
     weigh_leaves(separator, threshold, weight);
-    if (walk(&separator->walker, graph, &adding, graph->prices.at, EVERY_TIME) == IMPOSSIBLE) break;
+    if (walk(&separator->walker, graph, &adding, graph->prices.at, TO_THE_ROOT) == IMPOSSIBLE)
+      break;
     walk_back(&separator->walker, graph);
     Value value = EMPTY;
     double truth = 0;

@@ -36,22 +36,24 @@ void tableau_begin(Context *context, Tableau *tableau, const Program *program) {
 }
 
 static inline bool is_fixed(const Tableau *tableau, const Program *program, Index variable) {
-  return variable < program->columns && tableau->states[variable] != FREE;
+  bool column = variable < program->columns;
+  return column & (tableau->states[column ? variable : 0] != FREE);
 }
 
 void tableau_copy(Context *context, Tableau *to, const Tableau *from, const Program *program) {
-  Index width = 0;
-  for (Index j = 0; j < from->width; j++) width += !is_fixed(from, program, from->outside[j]);
+  Index width = 0, *kept = (Index *)(from->moves + from->width); /* the room for ratios is free */
+  for (Index j = 0; j < from->width; j++) {
+    kept[width] = j;
+    width += !is_fixed(from, program, from->outside[j]);
+  }
   lay_out(context, to, program, width);
   memcpy(to->amounts, from->amounts, (program->rows + 1) * sizeof(double));
   memcpy(to->basic, from->basic, program->rows * sizeof(Index));
   memcpy(to->states, from->states, program->columns);
-  for (Index j = 0, k = 0; j < from->width; j++) {
-    if (is_fixed(from, program, from->outside[j])) continue;
-    for (Index r = 0; r <= program->rows; r++) line(to, r)[k] = line(from, r)[j];
-    to->moves[k] = from->moves[j];
-    to->outside[k++] = from->outside[j];
-  }
+  for (Index r = 0; r <= program->rows; r++)
+    for (Index k = 0; k < width; k++) line(to, r)[k] = line(from, r)[kept[k]];
+  for (Index k = 0; k < width; k++)
+    to->moves[k] = from->moves[kept[k]], to->outside[k] = from->outside[kept[k]];
   tick(context, 30 + (size_t)program->rows * width);
 }
 
@@ -149,10 +151,12 @@ static double bound_from_duals(const Tableau *tableau, const Program *program, c
     bound += duals[r] * program->needs.at[r];
     size += duals[r];
   }
+  double parts[4] = {0}; /* so that no addition waits for the last */
   for (Index j = 0; j < program->columns; j++) {
     bool one = (tableau->states[j] == AT_ONE) | ((tableau->states[j] == FREE) & (reduced[j] < 0));
-    bound += one * reduced[j];
+    parts[j % 4] += one * reduced[j];
   }
+  bound += parts[0] + parts[1] + parts[2] + parts[3];
   /* No cost, need or entry of the matrix is above 1, which limits the rounding error. */
   double terms = program->rows + program->columns + 4;
   return bound - 4e-16 * terms * (program->columns + 1) * (size + 1);

@@ -269,8 +269,12 @@ static void examine(Weigh *weigh, double bound) {
   uint8_t side = AT_ONE, *states = level->tableau.states;
   Index columns = weigh->program.columns;
   double room = cutoff(weigh) - bound;
-  for (Index j = 0; j < columns; j++)
-    if ((states[j] == FREE) & (fabs(weigh->reduced[j]) > room)) states[j] = weigh->reduced[j] < 0;
+  const double *restrict reduced = weigh->reduced;
+  for (Index j = 0; j < columns; j++) {
+    int fixed =
+        -((states[j] == FREE) & (fabs(reduced[j]) > room)); /* a branch here is unforeseeable */
+    states[j] = (uint8_t)((states[j] & ~fixed) | ((reduced[j] < 0) & fixed));
+  }
   level->column = tableau_branch(&level->tableau, &weigh->program, &side);
   if (level->column == NONE) {
     tableau_solution(&level->tableau, &weigh->program, weigh->x);
