@@ -188,6 +188,33 @@ def test_intervals_cover_as_often_as_they_claim(measure, seeds):
 
 
 @pytest.mark.filterwarnings("ignore::adtpf.InexactWarning")
+@pytest.mark.parametrize("measure", ["chance", "loss"])
+def test_sampling_buys_as_well_as_greed_with_exact_values(measure, seeds):
+    rehearsed = 0
+    for seed in seeds(3, measure):
+        for document in (
+            tangled_model(seed, 8, 8, 14, odd=0),
+            network_model(seed, 6, 9, 7, 12, odd=0),
+        ):
+            tree = Tree.from_dict(with_risks(document, seed))
+            front = adtpf.pareto_front(tree, measure, _switches=Switches(["tables", "diagram"]))
+            rehearsed += front.stats["counts"].get("rehearsals", 0)
+
+            def value(defenses, tree=tree):
+                return adtpf.best_attack(tree, defenses, measure).attacker
+
+            bought, prices = [], {name: tree.values(name)["cost"] for name in tree.defenses}
+            while left := [name for name in prices if name not in bought]:
+                gains = {
+                    n: (value(bought) - value([*bought, n])) / (prices[n] + 1e-9) for n in left
+                }
+                bought.append(max(left, key=gains.get))
+                found = front.at(sum(map(prices.get, bought))).defenses
+                assert value(found) <= 1.02 * value(bought) + 1e-3 * value([]), seed
+    assert rehearsed
+
+
+@pytest.mark.filterwarnings("ignore::adtpf.InexactWarning")
 @pytest.mark.parametrize("off", [[], ["tables"]])
 def test_a_run_that_is_cut_short_has_real_points_and_a_true_bound(off):
     tree = Tree.from_dict(guarded_model(3, 40 if not off else 22, 0.1, spread=999, odd=0))

@@ -37,6 +37,7 @@ ENDLESS = {
     "bottom_up": lambda: pareto_front(examples.worst_case(60), method="bottom_up"),
     "bdd": lambda: pareto_front(examples.worst_case(60), method="bdd"),
     "search": lambda: pareto_front(hopeless_search()),
+    "chance": lambda: pareto_front(hopeless_search().with_defaults(probability=0.5), "chance"),
     "own semiring": lambda: pareto_front(
         hopeless_search(), Semiring("cost", operator.add, 0, math.inf)
     ),

@@ -32,7 +32,7 @@ typedef enum { STATUSES(X) } Status;
   X(SWEEP, sweep) X(COVER, cover) X(RELAX, relax) X(COMPILE, compile) X(DUAL, dual) \
   X(ORDER, order) X(FILTER, filter) X(PATIENCE, patience) X(LOOPS, loops) X(RINGS, rings) \
   X(ASCENT, ascent) X(PORTIONS, portions) X(PATHS, paths) X(WEIGH, weigh) X(SURVEY, survey) \
-  X(TABLES, tables) X(DIAGRAM, diagram)
+  X(TABLES, tables) X(DIAGRAM, diagram) X(REHEARSE, rehearse)
 
 #define COUNTERS(X) \
   X(NAIVE_SETS, naive_sets) X(MERGES, merges) X(BDD_NODES, bdd_nodes) \
@@ -44,7 +44,7 @@ typedef enum { STATUSES(X) } Status;
   X(RELAX_PASSES, relax_passes) X(LANES, lanes) X(THREADS_STARTED, threads_started) \
   X(LOOPS, loops) X(RINGS, rings) X(ASCENTS, ascents) X(PORTIONS, portions) X(PATH_CLAUSES, path_clauses) \
   X(SURVEYS, surveys) X(WEIGH_NODES, weigh_nodes) X(WEIGH_ROWS, weigh_rows) X(POTENTIAL_PASSES, potential_passes) \
-  X(TABLE_ROWS, table_rows) X(PLAN_PASSES, plan_passes) X(WORLDS, worlds)
+  X(TABLE_ROWS, table_rows) X(PLAN_PASSES, plan_passes) X(WORLDS, worlds) X(REHEARSALS, rehearsals)
 
 #define ENGINES(X) \
   X(NAIVE, naive) X(BOTTOM_UP, bottom_up) X(BDD, bdd) X(REDUCE, reduce) X(SWEEP, sweep) \

@@ -1,6 +1,8 @@
-/* Seeded worlds, 64 to a word. Every purchase meets the same worlds, and was chosen without them,
+/* Every purchase meets the same worlds, and was chosen without them,
  * so each mean is unbiased. */
 #include "risk/sample.h"
+
+#include "risk/worlds.h"
 
 #define MOST_PURCHASES 256
 #define MOST_WORLDS (1 << 20)
@@ -8,138 +10,63 @@
 #define MOST_TICKS 3000000000u
 #define FEW_HITS 30
 
-typedef struct Sampler {
-  Context *context;
-  const Risk *risk;
-  const Events *events;
-  Parents parents;
-  uint64_t seed, *draws, *words;
-  Index *queue;
-  uint8_t *queued;
-  double *chances;
-} Sampler;
-
 typedef struct Tally {
   Point point;
   uint8_t *bought;
   double sum, smooth, hits;
 } Tally;
 
-/* Each bit compares a random number with the chance, digit by digit, until all are decided. */
-static uint64_t draw(Sampler *sampler, double chance) {
-  uint64_t word = 0;
-  for (uint64_t open = UINT64_MAX; open && chance > 0;) {
-    uint64_t digits = scramble(scramble(sampler->seed++));
-    if ((chance *= 2) >= 1) word |= open & ~digits, open &= digits, chance--;
-    else open &= ~digits;
-  }
-  return word;
-}
-
-static double chance_of(const Sampler *sampler, Index event, bool bought) {
-  return bought ? sampler->risk->chances[event - FIRST_EVENT] : sampler->events->chances[event];
-}
-
-static bool is_bought(const Sampler *sampler, const Tally *tally, Index event) {
-  return sampler->events->offered[event] && tally->bought[event - FIRST_EVENT];
-}
-
-static double impact_of(const Events *events, const Node *node) {
-  for (Index c = 0; c < (node->kind == LEAF ? 1 : node->count); c++) {
-    const Node *leaf = node->kind == LEAF ? node : &events->circuit.nodes[node->children[c]];
-    if (leaf->kind == LEAF && event_of(leaf) >= events->impacts)
-      return events->chances[event_of(leaf)];
-  }
-  return 1;
+static double chance_of(const Worlds *worlds, const Tally *tally, Index event) {
+  bool bought = worlds->events->offered[event] && tally->bought[event - FIRST_EVENT];
+  return bought ? worlds->risk->chances[event - FIRST_EVENT] : worlds->events->chances[event];
 }
 
 /* The exact chance given the shared nodes of one world. It sees what is too rare to be hit. */
-static double smooth_value(Sampler *sampler, const Tally *tally) {
-  const Circuit *circuit = &sampler->events->circuit;
-  double *chances = sampler->chances;
+static double smooth_value(const Worlds *worlds, const Tally *tally, double *chances) {
+  const Circuit *circuit = &worlds->events->circuit;
   for (Index n = 0; n < circuit->count; n++) {
     const Node *node = &circuit->nodes[n];
-    double chance = node->kind == LEAF ? chance_of(sampler, event_of(node),
-                                                   is_bought(sampler, tally, event_of(node)))
-                                       : node->kind == ALL;
-    bool sum = is_sum(sampler->events, n);
+    double chance =
+        node->kind == LEAF ? chance_of(worlds, tally, event_of(node)) : node->kind == ALL;
+    bool sum = is_sum(worlds->events, n);
     for (Index c = 0; node->kind != LEAF && c < node->count; c++) {
       double child = chances[node->children[c]];
       chance = node->kind == ALL ? chance * child : chance + (sum ? 1 : 1 - chance) * child;
     }
-    chances[n] = sampler->parents.first[n + 1] > sampler->parents.first[n] + 1
-                     ? (double)(sampler->words[n] & 1)
-                     : chance;
+    bool shared = worlds->parents.first[n + 1] > worlds->parents.first[n] + 1;
+    chances[n] = shared ? (double)(worlds->words[n] & 1) : chance;
   }
-  tick(sampler->context, 8 * (uint64_t)circuit->count);
+  tick(worlds->context, 8 * (uint64_t)circuit->count);
   return chances[root_of(circuit)];
 }
 
-static void run_worlds(Sampler *sampler, Tally *tallies, size_t count) {
-  const Events *events = sampler->events;
-  const Circuit *circuit = &events->circuit;
-  Index root;
-  Indices outputs = outputs_of(events, &root);
-  for (Index n = 0; n < circuit->count; n++) {
-    if (circuit->nodes[n].kind != LEAF) continue;
-    Index event = event_of(&circuit->nodes[n]);
-    sampler->draws[n] = event >= events->impacts
-                            ? UINT64_MAX
-                            : draw(sampler, chance_of(sampler, event, events->offered[event]));
-  }
-  for (Tally *tally = tallies; tally < tallies + count; tally++) {
-    for (Index n = 0; n < circuit->count; n++) {
-      if (circuit->nodes[n].kind != LEAF) continue;
-      Index event = event_of(&circuit->nodes[n]);
-      sampler->words[n] = events->offered[event] && !is_bought(sampler, tally, event)
-                              ? UINT64_MAX
-                              : sampler->draws[n];
-    }
-    derive_words(sampler->context, circuit, sampler->parents, sampler->words, sampler->queue,
-                 sampler->queued);
-    for (size_t i = 0; i < outputs.count; i++) {
-      double hits = 0;
-      for (uint64_t word = sampler->words[outputs.at[i]]; word; word &= word - 1) hits++;
-      tally->hits += hits;
-      tally->sum +=
-          hits * (events->is_loss ? impact_of(events, &circuit->nodes[outputs.at[i]]) : 1);
-    }
-    if (!circuit->cyclic && tally->hits < FEW_HITS)
-      tally->smooth += 64 * smooth_value(sampler, tally);
-    tick(sampler->context, 3 * (uint64_t)circuit->count);
-  }
-  tick(sampler->context, 10 * (uint64_t)circuit->count);
+static bool is_rare(const Worlds *worlds, const Tally *tally) {
+  return !worlds->events->circuit.cyclic && tally->hits < FEW_HITS;
 }
 
-static void publish(Sampler *sampler, Risk *risk, const Tally *tallies, size_t count,
-                    Index worlds) {
-  risk->found->count = risk->means->count = 0;
-  for (size_t i = 0; i < count; i++) {
-    bool rare = !sampler->events->circuit.cyclic && tallies[i].hits < FEW_HITS;
-    Point point = tallies[i].point;
-    point.attacker = code_of_chance((rare ? tallies[i].smooth : tallies[i].sum) / worlds);
-    if (i && point.attacker <= risk->found->at[risk->found->count - 1].attacker +
-                                   sampler->context->attacker.slack)
-      continue;
-    risk->found->at[risk->found->count++] = point;
-    risk->means->at[risk->means->count++] =
-        (Point){.defender = worlds, .attacker = code_of_chance(tallies[i].sum / worlds)};
+static void publish(const Worlds *worlds, Risk *risk, const Tally *tallies, size_t count,
+                    Index played) {
+  Front *found = risk->found;
+  found->count = 0;
+  for (const Tally *tally = tallies; tally < tallies + count; tally++) {
+    Point point = tally->point, *last = found->count ? &found->at[found->count - 1] : NULL;
+    point.attacker = code_of_chance((is_rare(worlds, tally) ? tally->smooth : tally->sum) / played);
+    if (last && point.attacker <= last->attacker + worlds->context->attacker.slack) continue;
+    found->count -=
+        last && !less(&worlds->context->defender,
+                      with_slack(&worlds->context->defender, last->defender), point.defender);
+    risk->means->at[found->count] =
+        (Point){.defender = played, .attacker = code_of_chance(tally->sum / played)};
+    found->at[found->count++] = point;
   }
+  risk->means->count = found->count;
 }
 
 void sample_purchases(Context *context, Risk *risk, const Events *events, Front purchases) {
-  size_t nodes = events->circuit.count,
-         count = purchases.count < MOST_PURCHASES ? purchases.count : MOST_PURCHASES;
-  Sampler sampler = {context,
-                     risk,
-                     events,
-                     link_parents(context, &events->circuit),
-                     0,
-                     NEW(context, uint64_t, nodes),
-                     NEW(context, uint64_t, nodes),
-                     NEW(context, Index, nodes),
-                     NEW_ZEROED(context, uint8_t, nodes),
-                     NEW(context, double, nodes)};
+  size_t count = purchases.count < MOST_PURCHASES ? purchases.count : MOST_PURCHASES;
+  Worlds worlds = worlds_open(context, risk, events, 0);
+  uint64_t *draws = NEW(context, uint64_t, worlds.leaves.count);
+  double *chances = NEW(context, double, events->circuit.count);
   Tally tallies[MOST_PURCHASES];
   for (size_t i = 0; i < count; i++) {
     tallies[i] = (Tally){purchases.at[i ? i * (purchases.count - 1) / (count - 1) : 0],
@@ -150,10 +77,16 @@ void sample_purchases(Context *context, Risk *risk, const Events *events, Front 
   RESERVE(context, *risk->means, count);
   uint64_t end = context->ticks + MOST_TICKS;
   Index most = enabled(context, TECHNIQUE_PATIENCE) ? MOST_WORLDS : FEWEST_WORLDS;
-  for (Index worlds = 64; worlds <= most && (worlds <= FEWEST_WORLDS || context->ticks < end);
-       worlds += 64) {
-    run_worlds(&sampler, tallies, count);
-    publish(&sampler, risk, tallies, count, worlds);
+  for (Index played = 64; played <= most && (played <= FEWEST_WORLDS || context->ticks < end);
+       played += 64) {
+    worlds_draw(&worlds, draws);
+    for (Tally *tally = tallies; tally < tallies + count; tally++) {
+      Winnings won = worlds_play(&worlds, draws, tally->bought);
+      tally->hits += count_bits(won.any);
+      tally->sum += won.sum;
+      if (is_rare(&worlds, tally)) tally->smooth += 64 * smooth_value(&worlds, tally, chances);
+    }
+    publish(&worlds, risk, tallies, count, played);
     tally(context, COUNT_WORLDS, 64);
   }
 }

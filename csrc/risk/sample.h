@@ -3,8 +3,8 @@
 
 #include "risk/events.h"
 
-/* Estimates some of these purchases, evenly spread, and overwrites `risk->found` and `risk->means`
- * after each round of worlds. The events must not have been merged. */
+/* Estimates some of these purchases, which go by price, evenly spread, and overwrites `risk->found`
+ * and `risk->means` after each round of worlds. The events must not have been merged. */
 void sample_purchases(Context *, Risk *, const Events *, Front purchases);
 
 #endif

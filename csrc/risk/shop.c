@@ -66,10 +66,19 @@ static double gain_of(const Shop *shop, const double *slopes, Index step) {
   return slopes[FIRST_EVENT + step] * (1 - shop->risk->chances[step]);
 }
 
-void shop_greedily(Shop *shop, bool selling) {
+static void set_purchase(Shop *shop, Trace trace) {
+  set_all(shop, false);
+  trace_expand(shop->context, shop->risk->traces, trace, shop->bought);
+  for (size_t i = 0; i < shop->offers.count; i++)
+    set(shop, shop->offers.at[i], shop->bought[shop->offers.at[i]]);
+}
+
+void shop_greedily(Shop *shop, Trace trace) {
   const Semiring *defender = &shop->context->defender;
-  set_all(shop, selling);
-  for (Trace trace = selling ? NONE : 0;;) {
+  bool selling = trace == EVERYTHING;
+  if (selling) set_all(shop, true);
+  else set_purchase(shop, trace);
+  for (;;) {
     double chance = plan_value(shop->plan), highest = 0;
     post(shop, chance, trace);
     if (!shop->offers.count || (chance == 0 && !selling)) return;
@@ -94,10 +103,7 @@ void shop_greedily(Shop *shop, bool selling) {
 
 static void look_around(Shop *shop, Point point, uint64_t end) {
   Context *context = shop->context;
-  set_all(shop, false);
-  trace_expand(context, shop->risk->traces, point.trace, shop->bought);
-  for (size_t i = 0; i < shop->offers.count; i++)
-    set(shop, shop->offers.at[i], shop->bought[shop->offers.at[i]]);
+  set_purchase(shop, point.trace);
   double chance = plan_value(shop->plan);
   const double *slopes = plan_slopes(shop->plan);
   for (size_t i = 0; i < shop->offers.count && context->ticks < end; i++, tick(context, 60)) {

@@ -14,8 +14,9 @@ typedef struct Shop {
 } Shop;
 
 Shop shop_open(Risk *, Plan *, const Events *, Front *found);
-/* Buys by gain for the price, from nothing up; or sells by loss for the price, from all down. */
-void shop_greedily(Shop *, bool selling);
+#define EVERYTHING NONE
+/* Adds to a purchase by gain for the price; or from EVERYTHING, sells by loss for the price. */
+void shop_greedily(Shop *, Trace from);
 /* Tries each point with one defense more or less, until none is new or `end` ticks have passed. */
 void shop_around(Shop *, uint64_t end);
 /* Overwrites the bound: no budget does better than all the defenses that each fit in it. */
