@@ -2,8 +2,10 @@
 
 import itertools
 import json
+import math
 import random
 
+import generators
 import pytest
 from reference import (
     RULES,
@@ -19,6 +21,7 @@ from test_risk import Worlds, small_models
 
 import adtpf
 from adtpf._cli import main
+from adtpf._solving import routes
 
 LIMITS = {
     "cost": 9,
@@ -198,3 +201,44 @@ def test_the_commands(tmp_path, capsys):
         (["Encrypt database"], 44500, 44500),
     ]
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("defender", ["cost", "skill"])
+def test_routes_alone_equal_enumeration(defender, seeds, monkeypatch):
+    monkeypatch.setattr(routes.Routed, "_searches", lambda self, *both: [self._by_routes(*both)])
+    monkeypatch.setattr(routes, "FEWEST_DETOURS", 1)
+    branched, branch_model = [], routes.Routed._branch_model
+    monkeypatch.setattr(
+        routes.Routed,
+        "_branch_model",
+        lambda self, modes: branched.extend(modes.values()) or branch_model(self, modes),
+    )
+    for seed in seeds(12, defender):
+        rng = random.Random(seed)
+        for document in (
+            generators.grid(2, 0, seed),
+            generators.layered(2, 0, 3, seed),
+            *models(seed),
+        ):
+            for node in document["nodes"].values():
+                if "values" in node:
+                    draws = (rng.randint(0, 6), rng.randint(0, 4) / 10, rng.randint(0, 3))
+                    node["values"] = dict(zip(("cost", "time", "skill"), draws, strict=True))
+            reference = Limited(document, "cost", defender)
+            reference.within = ["time", "cost"][: 1 + seed % 2]
+            within = {name: LIMITS[name] for name in reference.within}
+            front = adtpf.pareto_front(
+                adtpf.Tree.from_dict(document), "cost", defender, within=within
+            )
+            assert close(front.pairs(), reference.front()), seed
+            for point in front:
+                reference.check_purchase(point)
+    assert set(branched) == {0, 1, 2}
+
+
+def test_a_limit_on_layered_controls_ends_where_the_attacker_runs_out():
+    tree = adtpf.Tree.from_dict(generators.layered(2, 8, 30, 1))
+    whole = adtpf.pareto_front(tree).pairs()
+    kept = whole[: len(whole) // 2]
+    limited = adtpf.pareto_front(tree, within={"cost": kept[-1][1]}).pairs()
+    assert limited == [*kept, (whole[len(kept)][0], math.inf)]

@@ -7,7 +7,7 @@ the bound is the front.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,6 +21,9 @@ from .._records.semiring import Semiring
 from .limits import LimitedProblem
 from .problem import BARRED, TAKEN, Problem
 from .solved import Solved
+
+Solve = Callable[..., Solved]
+Clock = Callable[[], float]  # the seconds that are left
 
 
 class Outcome(NamedTuple):
@@ -37,6 +40,7 @@ class Generated:
         self.problem, self.states, self.limit = problem, states, limit
         self.rows: dict[frozenset[int], int] = {}  # the best attack that each set of defenses stops
         self.seen: dict[tuple[int, ...], Outcome] = {}
+        self.learnt: set[tuple[int, ...]] = set()
         self.points: list[Outcome] = []
         self.bound: list[Pair] = []
 
@@ -79,16 +83,31 @@ class Generated:
             self.seen[tuple(bought)] = Outcome(
                 problem.total(DEFENSE, bought), value, bought, attack
             )
-            if attack is not None:
-                in_place = {*bought, *(d for d in model.steps[DEFENSE] if self.states[d] == TAKEN)}
-                needed = proof(model, derive(model, attack, in_place))
-                row = frozenset(
-                    n for n in needed if model.types[n] == DEFENSE and not self.states[n]
-                )
-                self.rows[row] = min(
-                    value, self.rows.get(row, value), key=problem.scales[ATTACK].rank
-                )
         return self.seen[tuple(bought)]
+
+    def _proof(self, outcome: Outcome) -> list[int]:
+        model = self.problem.model
+        deployed = (d for d in model.steps[DEFENSE] if self.states[d] == TAKEN)
+        return proof(model, derive(model, outcome.attack or [], {*outcome.bought, *deployed}))
+
+    def _open_defenses(self, nodes: list[int]) -> list[int]:
+        types = self.problem.model.types
+        return sorted(n for n in nodes if types[n] == DEFENSE and not self.states[n])
+
+    def _learn(self, bought: list[int], seconds: float) -> Outcome:
+        outcome = self._ask(bought, seconds)
+        if outcome.attack is not None and tuple(bought) not in self.learnt:
+            self.learnt.add(tuple(bought))
+            row, rank = (
+                frozenset(self._open_defenses(self._proof(outcome))),
+                self.problem.scales[ATTACK].rank,
+            )
+            self.rows[row] = min(outcome.value, self.rows.get(row, outcome.value), key=rank)
+        return outcome
+
+    def _budget_of(self, master: Problem) -> int:
+        money = self.problem.scales[DEFENSE]
+        return master.limit(None if self.limit == IMPOSSIBLE else money.decode(self.limit))
 
     def _model(self, ranks: dict[int, int]) -> Model:
         model, draft, namer = self.problem.model, Draft(), Namer(set(self.problem.model.names))
@@ -114,9 +133,21 @@ class Generated:
                 points[len(points) - bool(tied) :] = [outcome]
         self.points = points
 
-    def run(self, solve: Callable[..., Solved], left: Callable[[], float]) -> Generated:
-        problem, effort, money = self.problem, *self.problem.scales
-        self._keep([self._ask([], left())])
+    def _searches(self, solve: Solve, left: Clock) -> list[Iterator[int]]:
+        """Each yields the size of the work that it has just done, and ends when it has the front."""
+        return [self._by_rows(solve, left)]
+
+    def run(self, solve: Solve, left: Clock) -> Generated:
+        self._keep([self._learn([], left())])
+        work = dict.fromkeys(self._searches(solve, left), 0)
+        while True:
+            search, asked = min(work, key=work.__getitem__), len(self.seen)
+            if (size := next(search, None)) is None:
+                return self
+            work[search] += size + (len(self.seen) - asked) * self.problem.model.size
+
+    def _by_rows(self, solve: Solve, left: Clock) -> Iterator[int]:
+        problem, effort = self.problem, self.problem.scales[ATTACK]
         while self.rows:
             values = sorted(set(self.rows.values()), key=effort.rank)
             ranks = {values[0]: 0}
@@ -124,17 +155,14 @@ class Generated:
                 ranks[value] = ranks[before] if effort.at_most(value, before) else len(ranks)
             model = self._model(ranks)
             master = Problem(model, Semiring.SKILL, problem.defender, bytearray(model.size))
-            solved = solve(
-                master,
-                budget=master.limit(None if self.limit == IMPOSSIBLE else money.decode(self.limit)),
-            )
+            solved = solve(master, budget=self._budget_of(master))
             hopes = [
                 (spent, values[rank] if rank < len(values) else IMPOSSIBLE)
                 for spent, rank in solved.pairs()
             ]
             self.bound = [(spent, effort.decode(value)) for spent, value in hopes]
             outcomes = [
-                self._ask(sorted(map(problem.model.step, solved.defenses(index))), left())
+                self._learn(sorted(map(problem.model.step, solved.defenses(index))), left())
                 for index in range(len(solved))
             ]
             done = all(
@@ -142,5 +170,5 @@ class Generated:
             )
             self._keep(outcomes + self.points * (not done))
             if done:
-                break
-        return self
+                return
+            yield len(model.children) * len(hopes)

@@ -35,6 +35,7 @@ from .problem import Names, Problem
 from .progress import Progress, Reporter
 from .request import Request
 from .risk import RiskProblem
+from .routes import generated
 from .settled import find_steps, settled_states
 from .solved import Solved
 
@@ -178,7 +179,7 @@ def _solve_limited(
     problem: LimitedProblem, question: Question, start: float, quiet: bool
 ) -> Result:
     deadline, stop = Deadline("the search", question.timeout), list[BaseException]()
-    found = Generated(problem, problem.states, problem.limit(question.budget))
+    found = generated(problem, problem.states, problem.limit(question.budget))
     request = _request(problem, question._replace(order=None), math.inf, None)
     fields = {name: getattr(request, name) for name in ("memory_limit", "threads", "off")}
     try:
@@ -191,7 +192,7 @@ def _solve_limited(
         KeyboardInterrupt: "interrupted",
     }
     status = words.get(type(stop[0]), "error") if stop else "ok"
-    seconds, counts = {"total": time.perf_counter() - start}, {"generated_attacks": len(found.rows)}
+    seconds, counts = {"total": time.perf_counter() - start}, {"generated_attacks": len(found.seen)}
     stats = {
         "method": question.method,
         "status": status,
@@ -235,7 +236,7 @@ def exact_solution(problem: Problem, deadline: Deadline, **fields: Any) -> Solve
     """Solve with no ceremony, for studies that solve many times. `fields` are those of a request."""
     if not isinstance(problem, LimitedProblem):
         return _run(problem, deadline, **fields)
-    found = Generated(
+    found = generated(
         problem, fields.get("states", problem.states), fields.get("budget", _core.IMPOSSIBLE)
     )
     return found.run(lambda master, **more: _run(master, deadline, **more), deadline.left)
