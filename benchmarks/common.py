@@ -58,7 +58,7 @@ def geometric_mean(values):
 
 
 def ms(seconds):
-    return f"{seconds * 1000:,.0f}" if seconds >= 0.01 else f"{seconds * 1000:.1f}"
+    return f"{seconds * 1000:,.0f}" if seconds >= 0.01 else f"{seconds * 1000:.2g}"
 
 
 def table(title, *headings):

@@ -85,9 +85,9 @@ def plot(ladders: dict[str, list[Result]], path: str) -> None:
             label=name,
         )
     for ratio in (10, 100, 1000, 10_000):
-        ax.plot([0.01, 30], [0.01 / ratio, 30 / ratio], color="#c9ced4", linewidth=0.8, zorder=0)
+        ax.plot([3e-4, 30], [3e-4 / ratio, 30 / ratio], color="#c9ced4", linewidth=0.8, zorder=0)
         ax.annotate(f" {ratio:,}×", (30, 30 / ratio), color="#5d656f", va="center")
-    ax.set(xscale="log", yscale="log", xlim=(0.01, 80), ylim=(5e-5, 5))
+    ax.set(xscale="log", yscale="log", xlim=(3e-4, 150), ylim=(2e-5, 5))
     ax.set(xlabel="Seconds for the best baseline", ylabel="Seconds for adtpf")
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(loc="upper left", frameon=False)

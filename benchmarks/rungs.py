@@ -44,7 +44,7 @@ def solve(
     tree: adtpf.Tree, *semirings: Any, timeout: float = TIMEOUT, **options: Any
 ) -> tuple[float, adtpf.Front]:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", adtpf.InexactWarning)
+        warnings.simplefilter("ignore")  # a gap is in the table, and odd values are on purpose
         return timed(
             lambda: adtpf.pareto_front(tree, *semirings, timeout=timeout, progress=False, **options)
         )
