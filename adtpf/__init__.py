@@ -27,7 +27,7 @@ from ._records.point import Point
 from ._records.semiring import Semiring
 from ._solving.progress import Progress
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AND",

@@ -135,3 +135,8 @@ def test_any_name_stays_text(name):
     )
     adtpf.save(tree, text := io.StringIO(), format="outline")
     assert load(text.getvalue(), format="outline") == tree
+
+
+def test_a_remark_that_would_turn_an_and_into_an_or_gets_a_warning():
+    with pytest.warns(adtpf.ModelWarning, match="line 1: .* joins nothing"):
+        adtpf.load(io.StringIO("# Steal [AND]\nBoth of these are needed:\n\n- Card\n- PIN\n"))

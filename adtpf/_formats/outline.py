@@ -49,6 +49,11 @@ def _entries(lines: list[Line], parents: list[int], file: str) -> dict[Key, _Ent
                 f"{at}{quote(line.label)} is marked as a gate and has no children, which is ambiguous. "
                 "Put the mark on the line above the steps that it joins."
             )
+        if line.kind == AND and len(children) == 1 and children[0][1].endswith((".", ":")):
+            warn(
+                f"{at}all that is below {quote(line.label)} is under {quote(children[0][1])}, so the "
+                "AND joins nothing. If that line is only a remark, remove it."
+            )
         if not line.label and line.kind is None:
             raise ModelError(f"{at}the line has no label.")
         for attribute, value in line.values.items():
