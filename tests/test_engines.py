@@ -16,6 +16,7 @@ from reference import (
 )
 
 import adtpf
+from adtpf._solving.scales import scale_for
 from adtpf._solving.solve import TECHNIQUES, Switches
 
 PAIRS = [
@@ -223,3 +224,8 @@ def test_a_run_stopped_at_any_moment_has_real_points_and_a_true_bound(attacker, 
                     else 0 <= front.gap <= 1 + 1e-9
                 )
     assert stopped > 100
+
+
+def test_a_bound_past_the_highest_value_of_a_maximum_is_that_value():
+    scale = scale_for(adtpf.Semiring.SKILL, [3, 7, float("inf")])
+    assert scale.decode(scale.limit(7) + 1) == 7

@@ -132,7 +132,7 @@ class Ranks(Scale):
     def decode(self, code: int) -> Any:
         if code == IMPOSSIBLE:
             return INF
-        value = self.values[code]
+        value = self.values[min(code, len(self.values) - 1)]  # a bound may lie past the last rank
         return ratio(value)[0] if isinstance(value, float) and value.is_integer() else value
 
     def limit(self, value: Any) -> int:
