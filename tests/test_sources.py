@@ -252,3 +252,17 @@ def test_a_misspelt_type_is_not_passed_over(name, word, message, tmp_path):
     (tmp_path / name).write_text((HERE / name).read_text().replace(word, word.title()))
     with pytest.raises(adtpf.ModelError, match=message):
         adtpf.load(tmp_path / name)
+
+
+@pytest.mark.parametrize("spelt", ["'R&D <1>'", "'R&amp;D &lt;1>'"])
+def test_mulval_does_not_escape_its_facts_and_may_repeat_an_arc(spelt):
+    vertices = [("execCode(db)", "OR"), ("RULE 1 (a rule)", "AND"), (f"hacl({spelt})", "LEAF")]
+    text = "<attack_graph>\n<arcs>\n"
+    text += "".join(
+        f"<arc>\n<src>{a}</src>\n<dst>{b}</dst>\n</arc>\n" for a, b in ("12", "23", "23")
+    )
+    text += "</arcs>\n<vertices>\n"
+    for id, (fact, kind) in enumerate(vertices, 1):
+        text += f"<vertex>\n<id>{id}</id>\n<fact>{fact}</fact>\n<type>{kind}</type>\n</vertex>\n"
+    tree = adtpf.load(io.StringIO(text + "</vertices>\n</attack_graph>\n"))
+    assert adtpf.pareto_front(tree.with_defaults(cost=1))[1].defenses == ("Remove hacl('R&D <1>')",)

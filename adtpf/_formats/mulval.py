@@ -19,6 +19,7 @@ from .labelled import label_of
 
 VERTEX = re.compile(r'(?m)^ *"?\d+"? *([,;\t]).*\1 *"?(?:OR|AND|LEAF)"? *(?:\1|\r?$)')
 ARC = re.compile(r"\d+,\d+,-?1\s")
+UNESCAPED = re.compile(r"(?m)^([ \t]*<fact>)((?:[^<\n]|<(?![/!]))*+)</fact>")
 GIVEN = ("attackerLocated", "malicious")  # facts about the attacker, which no defender can remove
 
 Row = tuple[str, list[str]]  # with its place
@@ -66,8 +67,15 @@ def _read_csv(source: Source) -> tuple[list[Row], list[Row]]:
     return vertices, list(_rows(decode(content, file, source.encoding), file, 2))
 
 
+def _escaped(fact: re.Match[str]) -> str:
+    """MulVAL writes a fact into its XML as it is, on a line of its own."""
+    text = re.sub(r"&(?!(?:amp|lt|gt|quot|apos|#\w{1,8});)", "&amp;", fact[2])
+    return f"{fact[1]}{text.replace('<', '&lt;')}</fact>"
+
+
 def _read_xml(source: Source) -> tuple[list[Row], list[Row]]:
-    top = xml_text.parse(xml_text.prepared(source.text, source.file), source.file)
+    text = UNESCAPED.sub(_escaped, source.text)
+    top = xml_text.parse(xml_text.prepared(text, source.file), source.file)
     vertices, arcs = (
         [
             (
