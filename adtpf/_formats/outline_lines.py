@@ -31,7 +31,7 @@ SETTING = re.compile(
 GATE_BEFORE = re.compile(r"(?i)(?:[\[(](and|or)[\])]:?|(and|or)\s?:)\s*")
 GATE_AFTER = re.compile(r"(?i)(?:[\[(](and|or)[\])]|;\s?(and|or)):?$")
 ROLE = re.compile(r"(?i)(goal|defen[sc]e|mitigation|countermeasure|control|attack|bypass)\s?:\s*")
-ROLES = {"goal": None, "attack": ATTACK, "bypass": ATTACK}  # the rest are the defender's
+ROLES = {"attack": ATTACK, "bypass": ATTACK}  # the rest, "goal" aside, are the defender's
 BULLETED = 1000  # deeper than any number
 
 

@@ -1,6 +1,6 @@
 "use strict";
 // Draws the model, folded. Names come from its author, so they only ever go into textContent.
-const [DEFENDS, IS_STEP, NEEDS_ALL] = [1, 2, 4];
+const [DEFENDS, NEEDS_ALL] = [1, 2];
 const [LABEL, FLAGS, VALUE, CHILDREN, COUNTERS, ABSENT] = [0, 1, 2, 3, 4, 5];
 const WHOLE = 70; // boxes up to which nothing is folded
 const LEGIBLE = 0.65; // the least scale at which a label can be read

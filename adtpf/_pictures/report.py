@@ -20,7 +20,7 @@ def viewer_script() -> str:
 
 def viewer_markup(view: dict[str, Any]) -> str:
     """Return the body of a page, and take out of the view what is now in that."""
-    texts = {name.replace("-", "_"): escape(text) for name, text in view.pop("texts").items()}
+    texts = {name: escape(text) for name, text in view.pop("texts").items()}
     return Template(asset("viewer.html")).substitute(
         texts, chart=view.pop("chart"), table=view.pop("table")
     )

@@ -29,7 +29,7 @@ Row = tuple[Box, Box | None]  # a step, and the defenses that it meets
 def _wrapped(text: str, width: int) -> list[str]:
     """Generators' names are long and have few spaces, so a line may also end at their punctuation."""
     line = rf"\S.{{0,{width - 1}}}(?:(?=\s|$)|[:/,(])|\S.{{0,{width - 1}}}"
-    return re.findall(line, " ".join(shortened(text, 110).split()))
+    return re.findall(line, shortened(text, 110))
 
 
 def _box(actor: int, texts: list[str], notes: list[str], node: int = -1) -> Box:
@@ -140,8 +140,8 @@ def draw_story(
                 )
                 ax.annotate("", *ends, arrowprops=arrow)
     shown = len(story.beats) + len(story.bought)
-    title = f"The attack in order: {plural(len(story.beats), 'step')}. "
-    title = "" if point.attacks is None else title
-    title += f"The model's other {model.size - shown:,} nodes are folded away."
+    title = f"The model's other {model.size - shown:,} nodes are folded away."
+    if point.attacks is not None:
+        title = f"The attack in order: {plural(len(story.beats), 'step')}. {title}"
     write_text(ax, layout.MARGIN, 14, title, layout.FONT, MUTED, "left")
     return max(width, measure(title, layout.FONT) + 2 * layout.MARGIN), height

@@ -18,7 +18,7 @@ from .tables import html_table
 MOST_POINTS = 1000
 MOST_WORK = 5_000_000  # points times nodes: each point costs a few walks of the model
 MOST_BOXES = 30_000
-DEFENDS, IS_STEP, NEEDS_ALL = 1, 2, 4
+DEFENDS, NEEDS_ALL = 1, 2
 
 
 def asset(name: str) -> str:
@@ -79,7 +79,7 @@ class _Boxes:
             label = model.names[node] if is_step else model.label(node)
             boxes.append([
                 shortened(label, 200),
-                DEFENDS * actor + IS_STEP * is_step + NEEDS_ALL * (is_step or model.types[node] == AND),
+                DEFENDS * actor + NEEDS_ALL * (is_step or model.types[node] == AND),
                 "" if value is None else shortened(value_text(value, 6), 16),
                 *below,
                 sum(n not in places for n in children + counters),
@@ -142,7 +142,7 @@ def view_of(front: Result) -> dict[str, Any]:
             "notes": " ".join(notes),
             "spend": f"The defenses' {front.defender._caption}",
             "measure": measure,
-            "by-budget": f"{measure}, by budget",
+            "by_budget": f"{measure}, by budget",
             "reply": "The likeliest single attack" if risky else "The attacker's best reply",
         },
     }

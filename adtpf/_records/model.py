@@ -14,6 +14,7 @@ from .draft import AND, ATTACK, DEFENSE, MOST_NODES, OR, TYPES, Domain, Draft, O
 from .errors import ModelError, listing, plural, quote, suggestion, warn
 from .nodes import Node
 
+WRAPPERS = ("protected", "countered", "done")  # an unnamed gate around X is called "X (word)"
 MOST_UNFOLDED = 2_000_000
 
 
@@ -51,7 +52,7 @@ class Model(NamedTuple):
     def title_of_root(self) -> str:
         """What to call the model: its root, or what an unnamed root stands for."""
         return self.label(self.size - 1) or re.sub(
-            r"( \((protected|countered|done)\))+$", "", self.root
+            rf"( \(({'|'.join(WRAPPERS)})\))+$", "", self.root
         )
 
     @property
@@ -148,7 +149,7 @@ class Model(NamedTuple):
 
     def outcome(self, node: int) -> int:
         """Return the gate that stands for a node together with its controls and prerequisites."""
-        names = tuple(f"{self.names[node]} ({word})" for word in ("protected", "countered", "done"))
+        names = tuple(f"{self.names[node]} ({word})" for word in WRAPPERS)
         seen = {node}
         while outer := [
             parent

@@ -224,13 +224,12 @@ static void branch_and_bound(Network *network, Value enough) {
 
 /* The search drops free leaves as it goes. This finds ones that complete its attack, and few. */
 static void complete(Network *network, Indices *attack) {
-  static const Semiring counting = {.op = OP_SUM};
   const Graph *whole = &network->whole;
   for (Index v = 0; v < whole->count; v++)
     network->trial[v] = whole->prices.at[v] == EMPTY ? 1 : IMPOSSIBLE;
   for (size_t i = 0; i < network->chosen.count; i++)
     network->trial[whole->count - 1 - network->chosen.at[i]] = 0;
-  walk(&network->walker, whole, &counting, network->trial, TO_THE_ROOT);
+  walk(&network->walker, whole, &plain_sum, network->trial, TO_THE_ROOT);
   walk_back(&network->walker, whole);
   for (size_t i = 0; i < network->walker.leaves.count; i++)
     PUSH(network->context, *attack, whole->at.at[network->walker.leaves.at[i]].source);

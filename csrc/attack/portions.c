@@ -40,8 +40,6 @@ struct Portions {
   int idle;
 };
 
-static const Semiring adding = {.op = OP_SUM};
-
 Portions *portions_open(Context *context) {
   Portions *portions = NEW(context, Portions, 1);
   *portions = (Portions){.context = context};
@@ -142,7 +140,7 @@ void portions_begin(Portions *portions, const Graph *graph, const Value *costs) 
 
 Value portions_bound(Portions *portions) {
   const Graph *relaxed = &portions->relaxed;
-  portions->bound = walk(&portions->walker, relaxed, &adding, relaxed->prices.at, TO_THE_ROOT);
+  portions->bound = walk(&portions->walker, relaxed, &plain_sum, relaxed->prices.at, TO_THE_ROOT);
   walk_back(&portions->walker, relaxed);
   tally(portions->context, COUNT_PORTIONS, 1);
   return (portions->bound + portions->unit - 1) / portions->unit;

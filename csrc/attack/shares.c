@@ -419,8 +419,7 @@ static void complete(Search *search, Indices *attack, Indices chosen) {
     bounds[t].lower = count;
   }
   tick(context, 2 * (search->whole.terms.count + search->whole.edges.count));
-  static const Semiring counting = {.op = OP_SUM};
-  size_t count = formula_follow(&search->bench, &search->whole, &counting, true);
+  size_t count = formula_follow(&search->bench, &search->whole, &plain_sum, true);
   append(context, attack, (Indices){search->bench.list, count, 0});
 }
 

@@ -53,9 +53,10 @@ static inline bool no_worse(const Trader *trader, const Value *a, const Value *b
 }
 
 static bool is_hopeless(const Trader *trader, const Value *values) {
-  FOR_CRITERIA(k)
-  if (values[k] == IMPOSSIBLE || less(SEMIRING(k), trader->tradeoff->criteria[k].limit, values[k]))
-    return true;
+  FOR_CRITERIA (k)
+    if (values[k] == IMPOSSIBLE ||
+        less(SEMIRING(k), trader->tradeoff->criteria[k].limit, values[k]))
+      return true;
   for (size_t at = 0; at < trader->best.count; at += trader->width)
     if (no_worse(trader, trader->best.at + at, values, trader->tradeoff->compared)) return true;
   return false;
@@ -63,7 +64,7 @@ static bool is_hopeless(const Trader *trader, const Value *values) {
 
 static bool is_hopeless_at(const Trader *trader, Index n, const Value *values, const Value *more) {
   Value total[MOST_CRITERIA];
-  FOR_CRITERIA(k) {
+  FOR_CRITERIA (k) {
     total[k] = combine(SEMIRING(k), values[k], trader->branch.paid[k]);
     if (SEMIRING(k)->op == OP_SUM && total[k] != IMPOSSIBLE)
       total[k] = combine(
@@ -101,7 +102,7 @@ static void extend(Trader *trader, Index gate, Indices *sums, Index child, bool 
     for (size_t j = 0; j < more.count; j++) {
       Value values[MOST_CRITERIA + 2];
       const Value *a = label_at(trader, sums->at[i]), *b = label_at(trader, more.at[j]);
-      FOR_CRITERIA(k) values[k] = (overlaps ? higher_of : combine)(SEMIRING(k), a[k], b[k]);
+      FOR_CRITERIA (k) values[k] = (overlaps ? higher_of : combine)(SEMIRING(k), a[k], b[k]);
       values[trader->count] = sums->at[i];
       values[trader->count + 1] = more.at[j];
       if (!is_hopeless_at(trader, gate, values, ahead)) offer(trader, fresh, values, NONE);
@@ -118,18 +119,18 @@ static bool label_node(Trader *trader, Index n) {
   Value values[MOST_CRITERIA + 2];
   bool changed = false, begun = false;
   if (node->kind == LEAF) {
-    FOR_CRITERIA(k) values[k] = trader->shares[n * trader->count + k];
+    FOR_CRITERIA (k) values[k] = trader->shares[n * trader->count + k];
     values[trader->count] = NONE;
     values[trader->count + 1] = n;
     return !is_hopeless_at(trader, n, values, NULL) && offer(trader, set, values, NONE);
   }
   sums->count = 0;
-  FOR_CRITERIA(k) values[k] = trader->inside[n * trader->count + k];
+  FOR_CRITERIA (k) values[k] = trader->inside[n * trader->count + k];
   for (int own = 0; own < 2; own++) {
     for (const Index *child = node->children; child < node->children + node->count; child++) {
       if (trader->own[*child] != own) continue;
-      FOR_CRITERIA(k)
-      values[k] -= node->kind == ALL ? trader->inside[*child * trader->count + k] : 0;
+      FOR_CRITERIA (k)
+        values[k] -= node->kind == ALL ? trader->inside[*child * trader->count + k] : 0;
       if (begun && node->kind == ALL)
         extend(trader, n, sums, *child, !own && trader->circuit->cyclic, values);
       else
@@ -146,8 +147,8 @@ static bool label_node(Trader *trader, Index n) {
 
 static void prepay(const Trader *trader, Branch *branch, Index leaf) {
   branch->states[leaf] = STATE_TAKEN;
-  FOR_CRITERIA(k)
-  branch->paid[k] = combine(SEMIRING(k), branch->paid[k], price_of(trader, leaf, k));
+  FOR_CRITERIA (k)
+    branch->paid[k] = combine(SEMIRING(k), branch->paid[k], price_of(trader, leaf, k));
 }
 
 /* Bars what the root no longer reaches, lists the rest, and counts the paths to each. */
@@ -214,7 +215,7 @@ static void set_shares(Trader *trader) {
     if (trader->circuit->nodes[n].kind != LEAF) continue;
     bool taken = trader->branch.states[n] == STATE_TAKEN;
     double times = trader->times[n] = taken || trader->times[n] <= 1 ? 1 : count_times(trader, i);
-    FOR_CRITERIA(k) {
+    FOR_CRITERIA (k) {
       Value price = taken ? EMPTY : price_of(trader, n, k);
       trader->shares[n * trader->count + k] =
           times == 1 || SEMIRING(k)->op == OP_MAX || price == IMPOSSIBLE ? price
@@ -259,8 +260,8 @@ static void pass(Trader *trader) {
   pay_needed(trader);
   list_alive(trader);
   set_shares(trader);
-  FOR_CRITERIA(k)
-  if (SEMIRING(k)->op == OP_SUM && !trader->circuit->cyclic) bound_sum(trader, k);
+  FOR_CRITERIA (k)
+    if (SEMIRING(k)->op == OP_SUM && !trader->circuit->cyclic) bound_sum(trader, k);
   trader->labels.count = 0;
   for (bool changed = true; changed; changed &= trader->circuit->cyclic) {
     changed = false;
@@ -294,8 +295,9 @@ static void unfold(Trader *trader, Index label) {
 
 static void try_attack(Trader *trader) {
   Value values[MOST_CRITERIA + 2] = {EMPTY};
-  for (size_t i = 0; i < trader->leaves.count; i++) FOR_CRITERIA(k)
-  values[k] = combine(SEMIRING(k), values[k], price_of(trader, trader->leaves.at[i], k));
+  for (size_t i = 0; i < trader->leaves.count; i++)
+    FOR_CRITERIA (k)
+      values[k] = combine(SEMIRING(k), values[k], price_of(trader, trader->leaves.at[i], k));
   if (is_hopeless(trader, values)) return;
   Labels *best = &trader->best;
   for (size_t at = best->count; at;)
@@ -322,7 +324,7 @@ static Index choose_leaf(Trader *trader) {
     for (const Index *leaf = trader->leaves.at; leaf < trader->leaves.at + trader->leaves.count;
          leaf++) {
       if (trader->branch.states[*leaf] != STATE_OPEN) continue;
-      FOR_CRITERIA(k) {
+      FOR_CRITERIA (k) {
         Value price = price_of(trader, *leaf, k),
               share = trader->circuit->cyclic ? EMPTY : trader->shares[*leaf * trader->count + k];
         double whole = (double)label_at(trader, set.at[i])[k] + (double)trader->branch.paid[k] + 1;
@@ -353,7 +355,7 @@ void find_tradeoffs(Context *context, const Circuit *circuit, Tradeoff *tradeoff
   Trader state = {context, circuit,   tradeoff,
                   count,   count + 2, .sets = NEW_ZEROED(context, Indices, nodes)},
          *trader = &state;
-  FOR_CRITERIA(k) SEMIRING(k)->context = context;
+  FOR_CRITERIA (k) SEMIRING(k)->context = context;
   trader->own = NEW(context, uint8_t, nodes);
   trader->times = NEW(context, double, 2 * nodes);
   trader->counts = trader->times + nodes;

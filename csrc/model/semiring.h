@@ -35,6 +35,8 @@ typedef struct Semiring {
   Context *context; /* where such a failure is reported */
 } Semiring;
 
+static const Semiring plain_sum = {.op = OP_SUM};
+
 Value custom_combine(const Semiring *, Value a, Value b);
 bool custom_less(const Semiring *, Value a, Value b);
 

@@ -26,4 +26,9 @@ static inline Value code_of_chance(double chance) {
   return chance > 0 ? IMPOSSIBLE - 1 - (Value)(bits >> 2) : IMPOSSIBLE;
 }
 
+/* How greedy searches rank a defense. A custom price is no number, so only the gain counts. */
+static inline double gain_for_price(const Semiring *defender, double gain, Value price) {
+  return gain / (defender->op == OP_CUSTOM ? 1 : (double)price + 1e-9);
+}
+
 #endif

@@ -85,7 +85,7 @@ static bool add_one(Rehearsal *r, Point *purchase, uint64_t end) {
     Point point = {spent, code_of_chance((after * (double)wins + 0.5 * before) / seen),
                    .trace = trace_join(context, r->risk->traces, from.trace, trace_of_step(step))};
     front_insert(context, r->found, point);
-    double ratio = (before - after) / (defender->op == OP_CUSTOM ? 1 : (double)price + 1e-9);
+    double ratio = gain_for_price(defender, before - after, price);
     if (ratio > highest) highest = ratio, *purchase = point;
   }
   return highest > 0 && context->ticks < end;

@@ -1,5 +1,4 @@
-/* Every purchase meets the same worlds, and was chosen without them,
- * so each mean is unbiased. */
+/* Every purchase meets the same worlds, and was chosen without them, so each mean is unbiased. */
 #include "risk/sample.h"
 
 #include "risk/worlds.h"

@@ -91,8 +91,8 @@ void shop_greedily(Shop *shop, Trace trace) {
       if (shop->bought[step] != selling ||
           (!selling && less(defender, shop->risk->budget, combine(defender, spent, price))))
         continue;
-      double ratio = (selling ? -1 : 1) * gain_of(shop, slopes, step) /
-                     (defender->op == OP_CUSTOM ? 1 : (double)price + 1e-9);
+      double ratio =
+          (selling ? -1 : 1) * gain_for_price(defender, gain_of(shop, slopes, step), price);
       if (best == NONE || ratio > highest) highest = ratio, best = step;
     }
     if (best == NONE) return;

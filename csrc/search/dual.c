@@ -79,7 +79,7 @@ static void *dual_open(Context *context, const Circuit *circuit, const Value *pr
   Dual *dual = NEW_ZEROED(context, Dual, 1);
   *dual = (Dual){.context = context_open_child(context), .source = circuit, .prices = prices};
   dual->context->attacker = (Semiring){.op = OP_MAX};
-  dual->context->defender = (Semiring){.op = OP_SUM};
+  dual->context->defender = plain_sum;
   adopt(dual->context, dual);
   tally(context, COUNT_DUAL_SEARCHES, 1);
   return dual;

@@ -234,14 +234,13 @@ static void weigh_leaves(Separator *separator, Value threshold, double weight) {
 }
 
 static size_t separate_by_paths(Separator *separator, Value threshold) {
-  static const Semiring adding = {.op = OP_SUM};
   Problem *problem = separator->problem;
   Context *context = problem->context;
   const Graph *graph = &separator->graph;
   double weight = 0.5;
   for (int turn = 0; turn < PATH_TURNS && enabled(context, TECHNIQUE_PATHS); turn++) {
     weigh_leaves(separator, threshold, weight);
-    if (walk(&separator->walker, graph, &adding, graph->prices.at, TO_THE_ROOT) == IMPOSSIBLE)
+    if (walk(&separator->walker, graph, &plain_sum, graph->prices.at, TO_THE_ROOT) == IMPOSSIBLE)
       break;
     walk_back(&separator->walker, graph);
     Value value = EMPTY;

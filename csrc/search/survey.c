@@ -89,9 +89,13 @@ static void dive(Surveyor *s) {
   }
 }
 
-static void look_by_web(Surveyor *s) {
-  Context *context = s->context;
+static void look(Context *context, void *argument) {
+  Surveyor *s = argument;
   const Circuit *circuit = s->whole->circuit;
+  double start = now();
+  board_copy(context, &s->board, s->whole->board);
+  if (!s->problem.context) problem_open(&s->problem, context, circuit, &s->board, &by_covering);
+  tally(context, COUNT_SURVEYS, 1);
   if (!s->labels) {
     web_open(&s->web, context, circuit);
     s->labels = NEW(context, int, 2 * (size_t)s->web.count);
@@ -106,16 +110,6 @@ static void look_by_web(Surveyor *s) {
     if (s->price - floor > floor / 25) dive(s);
   }
   mend(&s->problem, s->best, s->threshold, 2 * (context->ticks - begun));
-}
-
-static void look(Context *context, void *argument) {
-  Surveyor *s = argument;
-  double start = now();
-  board_copy(context, &s->board, s->whole->board);
-  if (!s->problem.context)
-    problem_open(&s->problem, context, s->whole->circuit, &s->board, &by_covering);
-  tally(context, COUNT_SURVEYS, 1);
-  look_by_web(s);
   lap(context, ENGINE_SURVEY, &start);
 }
 
